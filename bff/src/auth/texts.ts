@@ -20,6 +20,8 @@ export const en = {
     'This answer belongs to no sign-in begun in this browser (wrong state). It may be too old or already used, or cookies may be blocked.',
   wrongNonce: "The provider's ID token belongs to another sign-in (wrong nonce).",
   wrongIssuer: 'The answer comes from another provider than the configured one (wrong issuer).',
+  unknownSender:
+    'Hotdesk cannot tell which provider this answer comes from. Ask your administrator to set ownCallback.',
   wrongAudience: "The provider's ID token is meant for another application (wrong audience).",
   wrongTime: "The provider's ID token is not valid at this time. One of the servers' clocks may be wrong.",
   wrongSignature: "The signature on the provider's ID token is not valid.",
@@ -76,6 +78,8 @@ export const de: Texts = {
     'Diese Antwort gehört zu keiner Anmeldung aus diesem Browser (falscher state). Vielleicht ist sie zu alt oder schon verwendet, oder Cookies sind gesperrt.',
   wrongNonce: 'Das ID-Token gehört zu einer anderen Anmeldung (falsche nonce).',
   wrongIssuer: 'Die Antwort kommt nicht vom konfigurierten Anmeldedienst (falscher issuer).',
+  unknownSender:
+    'Hotdesk kann nicht erkennen, von welchem Anmeldedienst diese Antwort kommt. Die Administration muss ownCallback setzen.',
   wrongAudience: 'Das ID-Token ist für eine andere Anwendung bestimmt (falsche audience).',
   wrongTime: 'Das ID-Token ist zurzeit nicht gültig. Vielleicht geht die Uhr eines der Server falsch.',
   wrongSignature: 'Die Signatur des ID-Tokens ist ungültig.',

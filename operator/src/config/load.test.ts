@@ -153,7 +153,7 @@ loadBalancerService: {labels: {a/b_c: d}}
 console: {passwordValidity: 30, preferredIpVersion: ipv6, deleteConnectionFile: false}
 syncPreviewsFor: [{role: user}]
 users: [{name: admin, password: "${hash}"}]
-providers: [{${sso}, authorizedRoles: [""], sharesNames: true}]
+providers: [{${sso}, authorizedRoles: [""], sharesNames: true, verifyIssuer: false}]
 publicUrl: https://example.org/desk
 rolesByUser: {_svc: [admin]}
 replaceRoles: true

@@ -29,6 +29,10 @@ export const providerSchema = z
       .optional()
       .describe('A PEM file with the authorities to trust for this provider, in place of the usual ones.'),
     ownCallback: offByDefault('Use the redirect URI oauth/callback/NAME, which no other provider shares.'),
+    verifyIssuer: z
+      .boolean()
+      .default(true)
+      .describe('Refuse an answer that could as well have come from another provider.'),
     verifyReauthentication: z
       .boolean()
       .default(true)

@@ -127,7 +127,7 @@ function applySetting(
 
 /**
  * Keeps the meaning that providers have in VM-Operator: `{}` is an empty list, a user name is the same person at every
- * provider, and a provider without `authorizedRoles` admits nobody.
+ * provider, all share one callback, and a provider without `authorizedRoles` admits nobody.
  */
 function providers(value: Tree, { warnings }: Diagnostics): Tree {
   if (value.type === 'mapping' && value.entries.size === 0) return listAt(value, []);
@@ -136,6 +136,7 @@ function providers(value: Tree, { warnings }: Diagnostics): Tree {
     if (provider.type !== 'mapping') return provider;
     const entries = new Map(provider.entries);
     if (!child(provider, 'sharesNames')) entries.set('sharesNames', scalarAt(provider, 'true'));
+    if (!child(provider, 'verifyIssuer')) entries.set('verifyIssuer', scalarAt(provider, 'false'));
     if (!child(provider, 'authorizedRoles')) {
       warnings.push(faultAt(provider, 'has no authorizedRoles, so it admits nobody'));
       entries.set('authorizedRoles', listAt(provider, []));

@@ -75,6 +75,7 @@ async function finishSignIn(
 
   const callbackUrl = new URL(callbackPath(provider), portal);
   callbackUrl.search = new URL(request.originalUrl, portal).search;
+  await oidcClients.refuseUnknownSender(client, callbackUrl);
   const { profile, claims, idToken } = await redeemCode(client, attempt, callbackUrl);
   addAuditFields(request, { who: profile.name });
   // This is asked again, because the attempt may have begun in another tab before the sign-out.

@@ -1,8 +1,9 @@
 import type { Config, Log, ProviderConfig } from '@hotdesk/operator';
 import type { JWTVerifyGetKey } from 'jose';
 import * as oidc from 'openid-client';
+import { SignInFailure } from '../../sign-in-failure.ts';
 import { allowsHttp, Discovery, timeoutSeconds, type Discovered } from './discovery.ts';
-import { confusableProviders, isAnonymous, refuseBorrowedIssuer } from './mix-up.ts';
+import { lookalikesOf, refuseBorrowedIssuer } from './mix-up.ts';
 import { publishedKeys } from './signatures.ts';
 import { fetchFor } from './transport.ts';
 
@@ -54,7 +55,6 @@ function configurationFor(provider: ProviderConfig, found: oidc.ServerMetadata):
 
 export class OidcClients {
   private readonly discovery: Discovery;
-  private readonly checkedForMixUp = new WeakSet<Config>();
   private readonly warnings = new WeakMap<Config, Set<string>>();
 
   constructor(
@@ -68,7 +68,6 @@ export class OidcClients {
     const discovered = await this.discovery.of(provider);
     const { metadata } = discovered;
     refuseBorrowedIssuer(provider, metadata.issuer, this.config().providers);
-    if (isAnonymous({ provider, metadata })) void this.warnOfMixUp();
     return {
       ...discovered,
       provider,
@@ -78,21 +77,15 @@ export class OidcClients {
     };
   }
 
-  /** No sign-in waits for this, and the other providers are asked only once for each configuration. */
-  private async warnOfMixUp(): Promise<void> {
-    const config = this.config();
-    if (this.checkedForMixUp.has(config)) return;
-    this.checkedForMixUp.add(config);
-    const results = await Promise.allSettled(
-      config.providers.map(async (provider) => ({ provider, ...(await this.discovery.of(provider)) })),
-    );
-    const known = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
-    const names = confusableProviders(known).join(', ');
-    if (!names) return;
-    this.log.warn(
-      `The answers of the providers ${names} cannot be told apart, so one could take over sign-ins at another. ` +
-        'Set ownCallback for all but one of them, and register their new redirect URIs',
-    );
+  /** Makes sure that an answer which does not name its issuer can only be this provider's. */
+  async refuseUnknownSender({ provider, metadata, warnOnce }: OidcClient, answer: URL): Promise<void> {
+    if (provider.ownCallback || answer.searchParams.get('iss')) return;
+    const others = await lookalikesOf(metadata.issuer, this.config().providers, this.discovery);
+    if (others.length === 0) return;
+    const advice = `cannot be told from ${others.join(', ')}, and could take over sign-ins there. Set ownCallback for all but one of them, and replace their redirect URIs`;
+    if (!provider.verifyIssuer) return warnOnce(advice);
+    const detail = `The provider ${provider.name} ${advice}. Until then, verifyIssuer: false accepts the risk.`;
+    throw new SignInFailure(401, (t) => t.unknownSender, detail);
   }
 
   private warnOnce(message: string): void {

@@ -1,4 +1,5 @@
 /** Discovers each provider's endpoints on first use, so that a provider that is down affects nothing else. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log, ProviderConfig } from '@hotdesk/operator';
 import * as oidc from 'openid-client';
 import { errorDetail, SignInFailure } from '../../sign-in-failure.ts';
@@ -7,6 +8,8 @@ import { fetchFor } from './transport.ts';
 export const timeoutSeconds = 10;
 const rediscoverAfterMs = 10 * 60 * 1000;
 const retryDelayFactor = 10;
+/** How long a sign-in at one provider waits for the discovery of another. */
+const patienceMs = 3000;
 const signingAlgorithms = ['RS', 'PS', 'ES', 'HS'].flatMap((family) =>
   [256, 384, 512].map((n) => family + n),
 );
@@ -58,20 +61,24 @@ export interface Discovered {
   isDiscovered: boolean;
 }
 
+interface CacheEntry {
+  settings: string;
+  expiresAt: number;
+  result: Discovered;
+}
+
 export class Discovery {
-  private readonly cache = new Map<string, { settings: string; expiresAt: number; result: Discovered }>();
+  private readonly cache = new Map<string, CacheEntry>();
 
   constructor(private readonly log: Log) {}
 
   async of(provider: ProviderConfig): Promise<Discovered> {
-    const settings = JSON.stringify(provider);
-    const entry = this.cache.get(provider.name);
-    const previous = entry?.settings === settings ? entry : undefined;
+    const previous = this.cached(provider);
     const startedAt = Date.now();
     if (previous && startedAt < previous.expiresAt) return previous.result;
     const keep = (result: Discovered, forMs: number): Discovered => {
       this.cache.set(provider.name, {
-        settings,
+        settings: JSON.stringify(provider),
         expiresAt: startedAt + forMs,
         result,
       });
@@ -93,6 +100,18 @@ export class Discovery {
       // The delay grows with the time that the failure took, so that people are not kept waiting again and again.
       return keep(result, (Date.now() - startedAt) * retryDelayFactor);
     }
+  }
+
+  /** The latest metadata, however old. Undefined for a provider that has never answered, and does not do so soon. */
+  async lastKnown(provider: ProviderConfig): Promise<oidc.ServerMetadata | undefined> {
+    const asked = this.of(provider).catch(() => undefined);
+    if (!this.cached(provider)) await Promise.race([asked, sleep(patienceMs, undefined, { ref: false })]);
+    return this.cached(provider)?.result.metadata;
+  }
+
+  private cached(provider: ProviderConfig): CacheEntry | undefined {
+    const entry = this.cache.get(provider.name);
+    return entry?.settings === JSON.stringify(provider) ? entry : undefined;
   }
 
   /** OpenID Connect Core 3.1.3.7 lets the token endpoint's TLS stand in for the ID token's signature. */

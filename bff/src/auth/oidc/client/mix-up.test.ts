@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withSignInPortal } from '../../../../../tests/support/with-sign-in-portal.ts';
+import { skipAhead, withSignInPortal } from '../../../../../tests/support/with-sign-in-portal.ts';
 
 const noIss = { authorization_response_iss_parameter_supported: false };
 
@@ -44,23 +44,84 @@ test('a provider with ownCallback signs in there, and not at the shared callback
   expect(await (await visitor.open(`oauth/callback${answer.search}`)).text()).toContain('wrong issuer');
 });
 
-test.each([false, true])(
-  'two providers without iss are named in the log unless one has ownCallback (%s)',
-  async (own) => {
-    const [{ portal, visitor, warnings }, other] = [await withSignInPortal(), await withSignInPortal()];
-    const providers = [portal, other.portal].map(({ tampering }, index) => {
-      tampering.addMetadata(noIss);
-      return { ...tampering.provider, name: `p${index}`, ownCallback: own && index === 1 };
-    });
-    portal.configure({ providers });
-    await visitor.signInThrough('p0', 'alice');
-    if (!own) await expect.poll(warnings, { message: 'before the second is used' }).toHaveLength(1);
-    await visitor.open('auth/oidc/p1', {}, 0);
-    expect(warnings()).toEqual(
-      own ? [] : [expect.stringMatching(/p0, p1 cannot be told apart.*ownCallback/)],
-    );
-  },
-);
+/** A portal with the providers p0 and p1, neither of which sends iss. */
+async function withLookalikes(first = {}, second = {}) {
+  const [world, other] = [await withSignInPortal(), await withSignInPortal()];
+  const servers = [world.portal.tampering, other.portal.tampering];
+  for (const server of servers) server.addMetadata(noIss);
+  const providers = [first, second].map((settings, index) => ({
+    ...servers[index].provider,
+    name: `p${index}`,
+    ...settings,
+  }));
+  world.portal.configure({ providers });
+  /** Each answer goes to a browser of its own, so that the provider asks for credentials each time. */
+  const browsers = new Map();
+  const answerWithoutIss = async (provider: string) => {
+    const visitor = world.newVisitor();
+    const answer = await visitor.answerOf(provider, 'alice');
+    browsers.set(answer.searchParams.get('state'), visitor);
+    answer.searchParams.delete('iss');
+    return answer;
+  };
+  const finish = async (answer: URL) => {
+    const visitor = browsers.get(answer.searchParams.get('state'));
+    const page = await visitor.open(answer.href);
+    return (await visitor.user())?.name ?? page.text();
+  };
+  return { ...world, servers, answerWithoutIss, finish, other, stopSecond: () => servers[1].close() };
+}
+
+test.each([
+  ['no iss', null],
+  ['an empty iss', ''],
+])("where two providers share the callback, one's answer with %s is kept from the other", async (_, iss) => {
+  const { servers, other, answerWithoutIss, finish } = await withLookalikes();
+  const stolen = await answerWithoutIss('p0');
+  const { searchParams } = await other.visitor.answerOf('tampering', 'alice');
+  stolen.searchParams.set('code', searchParams.get('code')!);
+  if (iss !== null) stolen.searchParams.set('iss', iss);
+  expect(await finish(stolen)).toMatch(/p0 cannot be told from p1.*ownCallback/);
+  expect(servers.flatMap(({ tokenRequests }) => tokenRequests)).toEqual([]);
+});
+
+test('a lookalike counts before anyone has used it, and after it has gone down', async () => {
+  const { answerWithoutIss, finish, stopSecond } = await withLookalikes();
+  expect(await finish(await answerWithoutIss('p0'))).toContain('cannot be told from p1');
+  await stopSecond();
+  skipAhead(11);
+  expect(await finish(await answerWithoutIss('p0'))).toContain('cannot be told from p1');
+});
+
+test('a provider that has never answered stops no sign-in at another', async () => {
+  const { answerWithoutIss, finish, stopSecond } = await withLookalikes();
+  await stopSecond();
+  expect(await finish(await answerWithoutIss('p0'))).toBe('alice');
+});
+
+test('an answer that names its issuer counts, though the provider does not announce that', async () => {
+  const { servers, answerWithoutIss, finish } = await withLookalikes();
+  const answer = await answerWithoutIss('p0');
+  answer.searchParams.set('iss', servers[0].provider.issuer!);
+  expect(await finish(answer)).toBe('alice');
+});
+
+test('one provider without iss may stay at the shared callback', async () => {
+  const { answerWithoutIss, finish, warnings } = await withLookalikes({}, { ownCallback: true });
+  expect(await finish(await answerWithoutIss('p0'))).toBe('alice');
+  expect(warnings()).toEqual([]);
+});
+
+test('verifyIssuer: false lets that provider through with a warning', async () => {
+  const { answerWithoutIss, finish, warnings } = await withLookalikes({ verifyIssuer: false });
+  expect(await finish(await answerWithoutIss('p0'))).toBe('alice');
+  expect(warnings().at(-1)).toMatch(/p0 cannot be told from p1.*ownCallback/);
+});
+
+test('verifyIssuer: false does nothing for the lookalike of that provider', async () => {
+  const { answerWithoutIss, finish } = await withLookalikes({}, { verifyIssuer: false });
+  expect(await finish(await answerWithoutIss('p0'))).toContain('p0 cannot be told from p1');
+});
 
 test("a provider whose discovery names another provider's issuer is refused", async () => {
   const { portal, visitor } = await withSignInPortal();

@@ -3,9 +3,8 @@
  * the dishonest one's state and is delivered to its token endpoint. Hotdesk must know who really gave each answer.
  */
 import type { ProviderConfig } from '@hotdesk/operator';
-import type { ServerMetadata } from 'openid-client';
 import { SignInFailure } from '../../sign-in-failure.ts';
-import { discoveryUrl, withoutSlash } from './discovery.ts';
+import { discoveryUrl, withoutSlash, type Discovery } from './discovery.ts';
 
 /** The redirect URI, relative to the public URL. */
 export function callbackPath({ name, ownCallback }: ProviderConfig): string {
@@ -27,19 +26,22 @@ export function refuseBorrowedIssuer(provider: ProviderConfig, issuer: string, a
   throw new SignInFailure(502, (t) => t.issuerMismatch, detail);
 }
 
-interface KnownProvider {
-  provider: ProviderConfig;
-  metadata: ServerMetadata;
-}
-
-/** Whether nothing shows that an answer is this provider's: it shares the callback, and sends no `iss` (RFC 9207). */
-export function isAnonymous({ provider, metadata }: KnownProvider): boolean {
-  return !provider.ownCallback && !metadata.authorization_response_iss_parameter_supported;
-}
-
-/** The names of the providers whose answers look alike. */
-export function confusableProviders(known: KnownProvider[]): string[] {
-  const anonymous = known.filter(isAnonymous);
-  const issuers = new Set(anonymous.map(({ metadata }) => metadata.issuer));
-  return issuers.size > 1 ? anonymous.map(({ provider }) => provider.name) : [];
+/**
+ * The other providers that may have given an answer without `iss` (RFC 9207) at the shared callback: those that share
+ * it, and send no `iss` either.
+ */
+export async function lookalikesOf(
+  issuer: string,
+  all: ProviderConfig[],
+  discovery: Discovery,
+): Promise<string[]> {
+  const sharing = all.filter(({ ownCallback }) => !ownCallback);
+  const names = await Promise.all(
+    sharing.map(async (provider) => {
+      const metadata = await discovery.lastKnown(provider);
+      if (!metadata || metadata.authorization_response_iss_parameter_supported) return [];
+      return metadata.issuer === issuer ? [] : [provider.name];
+    }),
+  );
+  return names.flat();
 }
