@@ -6,7 +6,7 @@ import { createServer } from 'vite';
 
 const port = Number(process.argv[2] ?? 8080);
 const target = `http://127.0.0.1:${port + 1}`;
-const demo = ['demo', '--port', `${port + 1}`, '--public-url', `http://127.0.0.1:${port}/`];
+const demo = ['demo', '--tiny', '--port', `${port + 1}`, '--public-url', `http://127.0.0.1:${port}/`];
 
 const vite = await createServer({
   configFile: 'frontend/vite.config.ts',

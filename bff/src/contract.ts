@@ -1,4 +1,5 @@
 /** The HTTP API's types. The frontend imports these and nothing else of the server. */
+import type { Eviction } from '@hotdesk/operator';
 import type * as z from 'zod';
 import type { people, person } from './api/people/schemas.ts';
 import type * as schemas from './api/schemas.ts';
@@ -9,7 +10,9 @@ export type {
   FailureReason,
   LoginFailureReason,
   MemberNote,
+  PageMessage,
   RefusalCode,
+  RunnerMessage,
   Verdict,
   VmAction,
   VmState,
@@ -46,7 +49,7 @@ export type TileId = Pick<Tile, 'kind' | 'name'>;
  * Why the portal closed a browser console's WebSocket (`GET /api/vms/{name}/screen`) on purpose. It is sent as the
  * reason with the close code 4000. After any other close, the page should reconnect.
  */
-export type ScreenEnd = 'taken' | 'not-permitted' | 'signed-out';
+export type ScreenEnd = Eviction | 'not-permitted' | 'signed-out' | 'untouched';
 
 /** `GET /api/events`: each event's name and its JSON data. A stream opens with `store` and `tiles`. */
 export interface Events {

@@ -5,6 +5,7 @@ import { healthRoutes } from './api/health.ts';
 import { createAuthServices } from './auth/services.ts';
 import { OpenConsoles } from './console/browser/open-consoles.ts';
 import { auditRequests } from './http/audit.ts';
+import { limitBodyTime } from './http/body-timeout.ts';
 import { refuseCrossSite } from './http/cross-site.ts';
 import { frontendFiles } from './http/frontend-files.ts';
 import { HttpError, problemHandler } from './http/problem.ts';
@@ -35,7 +36,7 @@ export async function createPortal(operator: Operator, metrics?: Metrics): Promi
   const services = { ...auth, operator, metrics, eventHub, openConsoles, previews, connectionFiles };
 
   const portal = Router()
-    .use(refuseCrossSite(config), express.json({ limit: '16kb' }))
+    .use(refuseCrossSite(config))
     .use(['/api', '/auth', '/oauth'], (_request, response, next) => {
       response.set('Cache-Control', 'no-store');
       next();
@@ -43,7 +44,10 @@ export async function createPortal(operator: Operator, metrics?: Metrics): Promi
     .use(createRouter(routes, services, identify))
     .use(frontendFiles());
 
-  const app = express().disable('etag').disable('x-powered-by').use(securityHeaders, auditRequests(log));
+  const app = express()
+    .disable('etag')
+    .disable('x-powered-by')
+    .use(limitBodyTime, securityHeaders, auditRequests(log));
   app.set('trust proxy', isTrustedProxy(config));
   const basePath = publicPath(config());
   if (basePath) {

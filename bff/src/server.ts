@@ -19,6 +19,8 @@ export async function listen(port: number, host: string | undefined): Promise<Li
   });
   // This outlasts the idle timeout of common proxies, which would otherwise send requests into closed connections.
   server.keepAliveTimeout = 125_000;
+  // `limitBodyTime` limits the time for a body.
+  server.requestTimeout = 0;
   return { server, port: await bind(server, port, host, '--port') };
 }
 

@@ -57,6 +57,12 @@ spec:
               type: object
               x-kubernetes-preserve-unknown-fields: true
               properties:
+                displayName:
+                  description: Shown in place of the name. At most 80 characters.
+                  type: string
+                description:
+                  description: Shown on the tile. At most 400 characters.
+                  type: string
                 permissions:
                   description: Who may do what with this VM.
                   default: []
@@ -93,11 +99,16 @@ spec:
                   items:
                     type: string
                 guestShutdownStops:
-                  description: Whether a shutdown from inside stops the VM. If not, it starts again.
+                  description: Whether every shutdown from inside stops the VM. If not, it starts again unless a person was
+                    using it.
                   default: false
                   type: boolean
                 idleTimeout:
                   description: "Stop the VM after this long with no console: an ISO 8601 duration."
+                  type: string
+                untouchedTimeout:
+                  description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
+                    week."
                   type: string
                 image:
                   description: The runner's image. By default the portal's own.
@@ -434,6 +445,16 @@ spec:
                           description: How many monitors the VM has.
                           default: 1
                           type: integer
+                        clipboard:
+                          description: Which ways copied text may go, in the browser and the viewer. By default both.
+                          type: string
+                          enum:
+                            - both
+                            - toGuest
+                            - "off"
+                        fileTransfer:
+                          description: Whether people can send files to the guest. By default true.
+                          type: boolean
                         loggedInUser:
                           description: The user whom the guest's agent logs in.
                           type: string
@@ -505,7 +526,7 @@ spec:
                   description: Present while the node is cordoned. From this time on, a drain no longer waits.
                   type: string
                 shutDownAtGeneration:
-                  description: The generation at which the guest last shut down with guestShutdownStops.
+                  description: The generation at which the guest last shut down to stay off.
                   type: integer
                 consolePort:
                   description: The SPICE port that QEMU was started with.
@@ -524,6 +545,9 @@ spec:
                     port:
                       description: The port at which the portal reaches a runner in a pod.
                       type: integer
+                    sideChannel:
+                      description: Whether it also offers the clipboard, files and sound.
+                      type: boolean
                 consoleClient:
                   description: The viewer's address, while one is connected.
                   default: ""
@@ -574,6 +598,26 @@ spec:
                     at:
                       description: When the runner gave up.
                       type: string
+                left:
+                  description: Present from a Log Out or Shut Down in the guest until the desktop is opened or started again.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - user
+                    - by
+                  properties:
+                    user:
+                      description: The user who has left, if known.
+                      type: string
+                    by:
+                      description: What they chose in the guest.
+                      type: string
+                      enum:
+                        - logout
+                        - shutdown
+                agentCd:
+                  description: Whether the CD with the login agent is to be in the VM.
+                  type: boolean
                 used:
                   description: Whether a viewer has been connected since the boot or the last hand-over.
                   default: false

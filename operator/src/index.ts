@@ -9,6 +9,7 @@ export { Listeners } from './listeners.ts';
 export { version } from './version.ts';
 
 // Actions, through which the BFF does all its reading and writing
+export * from './actions/agent-cd.ts';
 export * from './actions/console/browser.ts';
 export { openTicketCheck, type GatewayRefusal, type TicketCheck } from './actions/console/gateway.ts';
 export * from './actions/console/previews.ts';
@@ -32,6 +33,9 @@ export { vmActions, type VmAction } from './model/access/access.ts';
 export { personKeys, subjectKeys, type Person } from './model/access/person.ts';
 export * from './model/access/refusal.ts';
 export type { GatewayTicket } from './model/console/gateway-ticket.ts';
+export type { Eviction } from './model/console/screen.ts';
+export type { PageMessage, RunnerMessage } from './model/console/side-channel.ts';
+export { wipesAfterHolder } from './model/pool/members.ts';
 export { memberNoteNames, memberNotes, type MemberNote } from './model/pool/member-phase.ts';
 export * from './model/resource/conditions.ts';
 export { sortedKeys } from './model/resource/digest.ts';
@@ -39,9 +43,10 @@ export { deadlineAfter } from './model/resource/duration.ts';
 export { kinds, parseResource } from './model/resource/kinds.ts';
 export { describeSize, ramBytes } from './model/resource/sizes.ts';
 export * from './model/vm/failure.ts';
-export { idleStopAt } from './model/vm/idle.ts';
+export { idleStopAt, untouchedTimeoutMs } from './model/vm/idle.ts';
+export { desiredLogin } from './model/vm/login.ts';
 export { currentCpus, currentRam, maximumCpus, maximumRam } from './model/vm/machine.ts';
-export { operatingSystem, vmState, vmStates, type VmState } from './model/vm/vm.ts';
+export { departureOf, departures, operatingSystem, vmState, vmStates, type VmState } from './model/vm/vm.ts';
 
 // The configuration, and what `hotdesk check` and `hotdesk doctor` need
 export { readCaFile } from './config/ca-files.ts';
@@ -67,3 +72,9 @@ export type { Finding } from './doctor/finding.ts';
 export { isRecreatedByOwner } from './manifests/owned-resources.ts';
 export { FileFaultsError, formatFault, type Diagnostics, type FileFault } from './yaml/fault.ts';
 export { readYamlFile } from './yaml/yaml-file.ts';
+
+// `hotdesk build-image`, and the demo's desktop
+export { describeProgress, startImageBuild } from './image-builder/image-build.ts';
+export type { ImageOptions } from './image-builder/options.ts';
+export { hasKvm } from './runner/launch/kvm.ts';
+export { progressFileOf } from './runner/launch/image-progress.ts';

@@ -30,6 +30,8 @@ export interface AuditLine {
   code?: string;
   provider?: string;
   pool?: string | undefined;
+  file?: string;
+  bytes?: number;
   size?: { cpus?: number; ram?: number | string };
 }
 

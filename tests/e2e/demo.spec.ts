@@ -11,7 +11,7 @@ test('a newcomer signs on, clicks once, and uses a Linux guest in the browser, t
   page,
 }, info) => {
   const data = mkdtempSync(join(tmpdir(), 'hotdesk-demo-'));
-  const demo = launch(...hotdesk('demo', '--port', '0', '--data', data));
+  const demo = launch(...hotdesk('demo', '--tiny', '--port', '0', '--data', data));
   let viewer;
   try {
     await page.goto(await until('the demo is ready', () => /http:\S+/.exec(demo.output)?.[0]));

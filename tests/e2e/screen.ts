@@ -42,3 +42,16 @@ export async function sendText(page: Page, text: string, layout = 'English (US)'
   await page.getByRole('dialog').getByRole('combobox').selectOption({ label: layout });
   await button(page, 'Type it').click();
 }
+
+export const screenSize = (page: Page) =>
+  screen(page).evaluate(({ width, height }: HTMLCanvasElement) => [width, height]);
+
+/** The sun on the real desktop's wallpaper. */
+const sun = [0xf3, 0xc7, 0x7b];
+
+/** Waits until the real desktop has drawn its wallpaper, and the page shows it. */
+export async function drawn(page: Page, timeout = 300_000) {
+  await screen(page).waitFor({ timeout });
+  await expect.poll(() => pixels(screen(page), sun), { timeout, intervals: [500] }).toBeGreaterThan(3000);
+  await button(page, 'Show the screen anyway').waitFor({ state: 'hidden' });
+}

@@ -55,7 +55,7 @@ describe.each([
 
   test('npx hotdesk demo lets Alice open her desktop, and writes nothing into the package', async () => {
     const before = await contents();
-    const demo = spawn('npx', ['--no', 'hotdesk', 'demo', '--port', '0'], {
+    const demo = spawn('npx', ['--no', 'hotdesk', 'demo', '--tiny', '--port', '0'], {
       cwd: home,
       env: { ...env, XDG_DATA_HOME: home },
       detached: true,

@@ -11,7 +11,7 @@ test("the demo's accounts sign in at every start, even if the provider's port ha
   const data = mkdtempSync(join(tmpdir(), 'hotdesk-demo-'));
   onTestFinished(() => rmSync(data, { recursive: true, maxRetries: 5 }));
   const run = async () => {
-    const demo = launch(...hotdesk('demo', '--port', '0', '--data', data));
+    const demo = launch(...hotdesk('demo', '--tiny', '--port', '0', '--data', data));
     try {
       const visitor = new Visitor(await until('the demo is ready', () => /http:\S+/.exec(demo.output)?.[0]));
       await visitor.signInThrough('demo', 'alice');

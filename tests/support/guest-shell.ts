@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { until } from './processes.ts';
 
-/** Runs a command as root in the demo guest, through a connection to its serial port, which it closes. */
+/** Runs a command as root in the demo guest or the tests' desktop, through a connection to its serial port, which it closes. */
 export async function runInGuest(socket: Duplex, command: string) {
   let output = '';
-  socket.on('data', (data) => (output += data));
+  socket.setEncoding('utf8').on('data', (data) => (output += data));
   const marker = randomUUID().slice(0, 8);
   try {
     // Input that is sent before the shell has started is lost, so repeat a probe until the shell answers.

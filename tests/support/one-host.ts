@@ -123,8 +123,8 @@ export class OneHost {
     return runInGuest(await connectIn(this.runFolder(vm), 'serial.sock'), command);
   }
 
-  async viewer(file: { text: string }) {
-    const viewer = await openViewer(file);
+  async viewer(file: { text: string }, ...options: string[]) {
+    const viewer = await openViewer(file, ...options);
     this.viewers.push(viewer);
     return viewer;
   }

@@ -1,5 +1,7 @@
 /** A client for the browser console's WebSocket, with just enough RFB to shake hands and request a frame. */
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { PassThrough } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { WebSocket } from 'ws';
 import { until } from './processes.ts';
@@ -32,4 +34,36 @@ export async function openScreen(user: Visitor, vm: string, { query = '', header
     name: init.subarray(24).toString(),
     requestFramebuffer: () => socket.send(Buffer.from([3, 0, 0, 0, 0, 0, ...size])),
   };
+}
+
+/** Opens the side channel of a console that is open. Resolves with `{status, code}` if the portal refuses. */
+export async function openSideChannel(user: Visitor, vm: string): Promise<any> {
+  const url = new URL(`api/vms/${vm}/side-channel`, user.portalUrl);
+  const socket = new WebSocket(url, { headers: { cookie: user.cookieFor(url) } }).on('error', () => {});
+  const messages: any[] = [];
+  const input = new PassThrough();
+  socket.on('message', (data) => input.write(data));
+  createInterface({ input }).on('line', (line) => messages.push(JSON.parse(line)));
+  const ended = once(socket, 'close').catch(() => undefined);
+  const [, refusal] = await Promise.race([once(socket, 'open'), once(socket, 'unexpected-response')]);
+  if (refusal) return { status: refusal.statusCode, code: (await json(refusal)).code };
+  return {
+    socket,
+    ended,
+    messages,
+    send: (message: object) => socket.send(`${JSON.stringify(message)}\n`),
+    /** Takes the first message that has these values. */
+    next(values: Record<string, unknown>, timeout = 120_000) {
+      const matches = (message: any) =>
+        Object.entries(values).every(([key, value]) => message[key] === value);
+      const take = () => messages.some(matches) && messages.splice(messages.findIndex(matches), 1)[0];
+      return until(`the side channel sends ${JSON.stringify(values).slice(0, 100)}`, take, timeout);
+    },
+  };
+}
+
+/** `name` goes into the path as it is. */
+export async function putFile(user: Visitor, vm: string, name: string, body: string | Buffer, headers = {}) {
+  const response = await user.open(`api/vms/${vm}/files/${name}`, { method: 'PUT', body, headers });
+  return { status: response.status, code: response.ok ? undefined : ((await response.json()) as any).code };
 }

@@ -33,41 +33,52 @@ export async function spiceAccepts({ host, port, password }: Record<string, any>
   return code === 0;
 }
 
-/** Opens a connection file in `remote-viewer`, on an X server of its own. */
-export async function openViewer({ text }: { text: string }) {
-  const folder = mkdtempSync(join(tmpdir(), 'hotdesk-viewer-'));
-  const file = join(folder, 'console.vv');
-  writeFileSync(file, text);
-  const x = launch('Xvfb', [
-    '-displayfd',
-    '1',
-    '-screen',
-    '0',
-    '1280x900x24',
-    '-nolisten',
-    'tcp',
-    '-fbdir',
-    folder,
-  ]);
-  const display = await until('Xvfb is up', () => /^(\d+)$/m.exec(x.output)?.[1]);
-  const viewer = launch('remote-viewer', [file], {
-    DISPLAY: `:${display}`,
+/** An X server with a clipboard and a keyboard of its own, as a person's computer has. */
+export async function startX() {
+  const folder = mkdtempSync(join(tmpdir(), 'hotdesk-x-'));
+  const screen = ['-screen', '0', '1280x900x24', '-fbdir', folder];
+  const x = launch('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp', '-noreset', ...screen]);
+  const env = {
+    DISPLAY: `:${await until('Xvfb is up', () => /^(\d+)$/m.exec(x.output)?.[1])}`,
     HOME: folder,
+    LC_ALL: 'C.UTF-8',
     NO_AT_BRIDGE: '1',
     GSETTINGS_BACKEND: 'memory',
     DBUS_SESSION_BUS_ADDRESS: 'disabled:',
-  });
+  };
+  const run = async (program: string, ...args: string[]) => (await runToEnd(program, args, env)).output;
+  return {
+    folder,
+    env,
+    run,
+    /** xclip stays behind to own the clipboard, and ends with the server. */
+    copy: (text: string) =>
+      run('sh', '-c', 'printf %s "$0" | xclip -selection clipboard >/dev/null 2>&1', text),
+    paste: () => run('timeout', '10', 'xclip', '-o', '-selection', 'clipboard'),
+    /** The screen in XWD format. */
+    screen: () => readFileSync(join(folder, 'Xvfb_screen0')),
+    async close() {
+      await stopProcess(x.child);
+      rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+    },
+  };
+}
+
+/** Opens a connection file in `remote-viewer`, on an X server of its own. */
+export async function openViewer({ text }: { text: string }, ...options: string[]) {
+  const x = await startX();
+  const file = join(x.folder, 'console.vv');
+  writeFileSync(file, text);
+  const viewer = launch('remote-viewer', [...options, file], x.env);
   await once(viewer.child, 'spawn');
   return {
+    ...x,
     file,
     /** What the viewer has printed. */
     output: () => viewer.output,
-    /** The X server's screen, in XWD format. */
-    screen: () => readFileSync(join(folder, 'Xvfb_screen0')),
     async close() {
       await stopProcess(viewer.child, 'SIGKILL');
-      await stopProcess(x.child);
-      rmSync(folder, { recursive: true, force: true });
+      await x.close();
     },
   };
 }

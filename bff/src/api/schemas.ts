@@ -1,5 +1,6 @@
 /** The API's requests and responses. A schema with an `id` becomes a named component of the OpenAPI document. */
 import {
+  departures,
   failureReasons,
   loginFailureReasons,
   memberNoteNames,
@@ -46,9 +47,15 @@ export const verdict = z
   ])
   .meta({ id: 'Verdict' });
 
+const caption = {
+  displayName: orNull(z.string(), 'To be shown in place of the name.'),
+  description: z.string().nullable(),
+};
+
 export const vm = z
   .object({
     name: z.string(),
+    ...caption,
     state: z.enum(vmStates),
     since: orNull(time, 'When the VM last started or stopped running.'),
     booted: z.boolean().describe('The guest agent has answered. Always false without an agent.'),
@@ -58,6 +65,12 @@ export const vm = z
     consoleConnected: z.boolean(),
     consoleUser: z.string().nullable(),
     loggedInUser: z.string().nullable(),
+    automaticLogin: z.boolean().describe("The guest's agent is to log someone in."),
+    leftBy: orNull(
+      z.enum(departures),
+      'What its user chose in the guest, until it is opened or started again.',
+    ),
+    untouchedTimeout: orNull(z.number(), 'Seconds with no key or mouse until a browser console is closed.'),
     loginProblem: orNull(z.string(), "Why this person's automatic login did not happen."),
     loginProblemReason: orNull(z.enum(loginFailureReasons), 'The kind of loginProblem, for translating it.'),
     notices: z
@@ -83,11 +96,15 @@ export const vm = z
 export const pool = z
   .object({
     name: z.string(),
+    ...caption,
     // With `nullable()`, the OpenAPI document would repeat the schema of Vm and not refer to it.
     vm: z.union([vm, z.null()]).describe('The VM that this person holds.'),
     position: orNull(z.int(), "This person's place in the waiting line, from 1."),
     keptUntil: orNull(time, "When the holder's retention ends. Null while their console is open."),
     loginOnAssignment: z.boolean(),
+    releaseOnLogout: z.boolean(),
+    wipeOnRelease: z.boolean().describe("Handing back deletes what is on the VM's own disks."),
+    awaitedImage: orNull(z.string(), "While the pool's base image is being built, how far it is."),
     size: z.int(),
     free: z.int(),
     waiting: z.int(),
@@ -150,6 +167,8 @@ export const fleetVm = vm
     notes: z.array(z.enum(memberNoteNames)).describe('What the pool is doing with this member.'),
     holder: z.object({ user: z.string(), pool: z.string() }).nullable(),
     endAssignment: verdict,
+    hasAgentCd: z.boolean(),
+    changeAgentCd: verdict,
   })
   .meta({ id: 'FleetVm' });
 
@@ -170,6 +189,7 @@ export const fleetVmDetail = fleetVm
 export const fleetPool = z
   .object({
     name: z.string(),
+    ...caption,
     size: z.int(),
     free: z.int(),
     wantedSize: orNull(z.int(), 'How many members the pool should create. Null without a template.'),

@@ -1,8 +1,8 @@
 /** The command line. Each command imports its code lazily, so that it does not load the other commands' code. */
-import type { DoctorOptions } from '@hotdesk/operator';
+import { shippedPath } from '@hotdesk/operator/installation';
+import type { DoctorOptions, ImageOptions } from '@hotdesk/operator';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { DemoOptions } from '../demo/demo.ts';
-import { shippedPath } from '../installation.ts';
 import type { CheckOptions } from './check.ts';
 import type { NewTokenOptions } from './new-token.ts';
 import type { ServeOptions } from './serve.ts';
@@ -42,6 +42,7 @@ command('demo')
   .option('--port <number>', "the portal's port on loopback", parsePort, 8080)
   .option('--data <folder>', 'where the demo keeps its VMs (default: ~/.local/share/hotdesk/demo)')
   .option('--public-url <url>', 'the address of a proxy in front of the portal', parseHttpUrl)
+  .option('--tiny', 'offer only the tiny guest, and build no desktop')
   .action(async (options: DemoOptions) => (await import('../demo/demo.ts')).demo(options));
 
 command('serve')
@@ -92,6 +93,31 @@ command('doctor')
   .action(async (options: DoctorOptions) => {
     process.exitCode = await (await import('./doctor.ts')).doctor(options);
   });
+
+command('build-image')
+  .description('build a Debian desktop that is ready for a pool')
+  .argument('<out.qcow2>', 'the image to write; it must not exist yet')
+  .option('--language <locale>', 'the language and its country (default: en_US)')
+  .option('--keyboard <layout[:variant]>', "the layout of people's keyboards, as X names it (default: us)")
+  .option('--time-zone <name>', 'the time zone (default: UTC)')
+  .option('--size <size>', 'the size of the disk, from 3Gi to 1Ti (default: 16Gi)')
+  .option(
+    '--package <names>',
+    'further Debian packages, with commas between them; may be repeated',
+    (names: string, earlier: string[] = []) => [...earlier, ...names.split(',')],
+  )
+  .option('--shared-home <server:/path>', 'mount this NFS export as /home')
+  .option('--script <file>', 'run this program as root inside the new system, as the last step')
+  .addHelpText(
+    'after',
+    examples(
+      'hotdesk build-image vms/desktop.qcow2',
+      'hotdesk build-image vms/kunst.qcow2 --language de_DE --keyboard de --time-zone Europe/Berlin --package gimp,inkscape',
+    ),
+  )
+  .action(async (out: string, options: ImageOptions) =>
+    (await import('./build-image.ts')).buildImage(out, options),
+  );
 
 command('hash-password')
   .description("print the bcrypt hash of a local user's password")

@@ -20,7 +20,9 @@ function operationOf(route: RouteSpec): RouteConfig {
     request: {
       params: z.object(Object.fromEntries(paramNames.map((name) => [name, z.string()]))),
       query,
-      body: body && { required: !body.safeParse({}).success, content: isForm ? form(body) : json(body) },
+      body: route.isUpload
+        ? { required: true, content: { 'application/octet-stream': {} } }
+        : body && { required: !body.safeParse({}).success, content: isForm ? form(body) : json(body) },
     },
     responses: {
       [status]: { description: summary, ...(content && { content }) },

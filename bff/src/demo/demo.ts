@@ -1,11 +1,11 @@
 import { configSchema, createLog, runOnOneHost } from '@hotdesk/operator';
+import { runShippedScript } from '@hotdesk/operator/installation';
 import { hash } from 'bcryptjs';
-import { spawnSync } from 'node:child_process';
 import { readFile, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { listen, servePortal } from '../server.ts';
-import { shippedPath } from '../installation.ts';
+import { listen, servePortal, type Listener } from '../server.ts';
+import { provideDesktop } from './desktop.ts';
 import { writeDemoManifests } from './manifests.ts';
 import type { DemoAccount } from './provider-pages.ts';
 import { startDemoProvider, type DemoProvider } from './provider.ts';
@@ -14,6 +14,7 @@ export interface DemoOptions {
   port: number;
   data?: string;
   publicUrl?: string;
+  tiny?: boolean;
 }
 
 const loopback = '127.0.0.1';
@@ -25,16 +26,7 @@ const accounts: DemoAccount[] = [
   { name: 'admin', fullName: 'Administrator', password: 'admin', roles: ['user', 'admin'] },
 ];
 
-function runScript(script: string, ...args: string[]): string {
-  const { status, stdout } = spawnSync(shippedPath(script), args, {
-    encoding: 'utf8',
-    stdio: ['inherit', 'pipe', 'inherit'],
-  });
-  if (status !== 0) throw new Error(`The demo cannot start, as ${script} failed.`);
-  return stdout.trim();
-}
-
-function welcome(url: string, vmsFolder: string): string {
+function welcome(url: string, vmsFolder: string, desktopNote: string | undefined): string {
   return [
     '',
     `  Hotdesk is ready at ${url}`,
@@ -43,6 +35,8 @@ function welcome(url: string, vmsFolder: string): string {
     '  Local account:          dave',
     "  Each password is the account's name.",
     '',
+    ...(desktopNote ? [`  ${desktopNote}`, ''] : []),
+    '  The other tiles run a tiny guest with a shell, which boots in seconds.',
     '  The pool "lab" has two VMs, one of them booted in advance. To see a waiting line, open it as three people.',
     '  A VM goes to the next once it is handed back, or a minute after its console has closed.',
     '',
@@ -63,15 +57,17 @@ async function startSignOn(dataFolder: string, portalUrl: string): Promise<DemoP
   return signOn;
 }
 
-export async function demo({ port, data, publicUrl: proxyUrl }: DemoOptions): Promise<void> {
-  const dataFolder = resolve(
-    data ?? join(process.env.XDG_DATA_HOME || join(homedir(), '.local/share'), 'hotdesk/demo'),
-  );
-  const vmsFolder = join(dataFolder, 'manifests');
-  const listener = await listen(port, loopback);
-  runScript('scripts/system-packages', 'host', 'demo');
-  await writeDemoManifests(vmsFolder, runScript('operator/guest/demo/build'));
+interface Setting {
+  dataFolder: string;
+  vmsFolder: string;
+  proxyUrl: string | undefined;
+  desktopNote: string | undefined;
+}
 
+async function serveDemo(
+  listener: Listener,
+  { dataFolder, vmsFolder, proxyUrl, desktopNote }: Setting,
+): Promise<void> {
   const publicUrl = proxyUrl?.replace(/\/?$/, '/') ?? `http://${loopback}:${listener.port}/`;
   const signOn = await startSignOn(dataFolder, publicUrl);
   const config = configSchema.parse({
@@ -92,6 +88,22 @@ export async function demo({ port, data, publicUrl: proxyUrl }: DemoOptions): Pr
     config: () => config,
     log: createLog('warn'),
   });
-  await servePortal(listener, operator, () => console.log(welcome(publicUrl, vmsFolder)));
+  await servePortal(listener, operator, () => console.log(welcome(publicUrl, vmsFolder, desktopNote)));
   await signOn.close();
+}
+
+export async function demo({ port, data, publicUrl: proxyUrl, tiny }: DemoOptions): Promise<void> {
+  const dataFolder = resolve(
+    data ?? join(process.env.XDG_DATA_HOME || join(homedir(), '.local/share'), 'hotdesk/demo'),
+  );
+  const vmsFolder = join(dataFolder, 'manifests');
+  const listener = await listen(port, loopback);
+  runShippedScript('scripts/system-packages', 'host', 'demo');
+  await writeDemoManifests(vmsFolder, runShippedScript('operator/guest/demo/build'));
+  const desktop = tiny ? undefined : await provideDesktop(vmsFolder);
+  try {
+    await serveDemo(listener, { dataFolder, vmsFolder, proxyUrl, desktopNote: desktop?.note });
+  } finally {
+    await desktop?.close();
+  }
 }

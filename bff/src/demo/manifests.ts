@@ -3,11 +3,20 @@ import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 
-const image = 'demo-guest.iso';
+const tinyImage = 'demo-guest.iso';
+export const desktopImage = 'desktop.qcow2';
+const fallbackName = 'tiny-desktop';
+const ownerPermissions = ['start', 'stop', 'reset', 'accessConsole'];
+const adminGrant = { role: 'admin', may: ['*'] };
+const poolGrants = [{ role: 'user', may: ownerPermissions }];
 
-function demoSpec(permissions: object[]): object {
+const disk = (storage: string): object => ({
+  volumeClaimTemplate: { spec: { resources: { requests: { storage } } } },
+});
+
+function tinySpec(permissions: object[]): object {
   return {
-    permissions: [...permissions, { role: 'admin', may: ['*'] }],
+    permissions: [...permissions, adminGrant],
     guestShutdownStops: true,
     idleTimeout: 'PT30M',
     vm: {
@@ -16,39 +25,77 @@ function demoSpec(permissions: object[]): object {
       currentCpus: 1,
       maximumRam: '256Mi',
       powerdownTimeout: 20,
-      disks: [
-        { cdrom: { image }, bootindex: 0 },
-        { volumeClaimTemplate: { spec: { resources: { requests: { storage: '1Gi' } } } } },
-      ],
+      disks: [{ cdrom: { image: tinyImage }, bootindex: 0 }, disk('1Gi')],
       display: { spice: { port: 'auto' } },
     },
   };
 }
 
 /** Writes only the manifests that do not exist yet, so that the user's edits survive a restart. */
+async function writeMissing(folder: string, specs: Record<string, object>): Promise<void> {
+  for (const [name, spec] of Object.entries(specs)) {
+    const file = join(folder, `${name}.yaml`);
+    const kind = 'template' in spec ? 'VmPool' : 'VirtualMachine';
+    const manifest = { apiVersion: 'vmoperator.jdrupes.org/v1', kind, metadata: { name }, spec };
+    if (!existsSync(file)) await writeFile(file, stringify(manifest, { aliasDuplicateObjects: false }));
+  }
+}
+
+export async function replaceLink(target: string, link: string): Promise<void> {
+  await rm(link, { force: true });
+  await symlink(target, link);
+}
+
 export async function writeDemoManifests(folder: string, guestImage: string): Promise<void> {
   await mkdir(folder, { recursive: true });
-  await rm(join(folder, image), { force: true });
-  await symlink(guestImage, join(folder, image));
-  const ownerPermissions = ['start', 'stop', 'reset', 'accessConsole'];
-  const specs = {
-    'alice-desktop': demoSpec([{ user: 'alice', may: ownerPermissions }]),
-    'bob-desktop': demoSpec([{ user: 'bob', may: ownerPermissions }]),
-    workshop: demoSpec([{ role: 'user', may: ['start', 'accessConsole'] }]),
+  await replaceLink(guestImage, join(folder, tinyImage));
+  await rm(join(folder, `${fallbackName}.yaml`), { force: true });
+  await writeMissing(folder, {
+    'alice-desktop': tinySpec([{ user: 'alice', may: ownerPermissions }]),
+    'bob-desktop': tinySpec([{ user: 'bob', may: ownerPermissions }]),
+    workshop: tinySpec([{ role: 'user', may: ['start', 'accessConsole'] }]),
     lab: {
-      permissions: [{ role: 'user', may: ownerPermissions }],
+      permissions: poolGrants,
       retention: 'PT1M',
       loginOnAssignment: true,
       // The pool is smaller than the number of demo users, so that a waiting line can form.
       size: 2,
       warm: 1,
-      template: demoSpec([]),
+      template: tinySpec([]),
     },
+  });
+}
+
+/** Under emulation, a second member that boots would slow the first person's login down. */
+export function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
+  const vm = {
+    firmware: 'bios',
+    maximumCpus: 2,
+    maximumRam: '2Gi',
+    powerdownTimeout: 30,
+    networks: [{ user: {} }],
+    disks: [{ ...disk('16Gi'), baseImage: desktopImage }],
+    display: { loginTimeout: 120, spice: { port: 'auto' } },
   };
-  for (const [name, spec] of Object.entries(specs)) {
-    const file = join(folder, `${name}.yaml`);
-    const kind = 'template' in spec ? 'VmPool' : 'VirtualMachine';
-    const manifest = { apiVersion: 'vmoperator.jdrupes.org/v1', kind, metadata: { name }, spec };
-    if (!existsSync(file)) await writeFile(file, stringify(manifest));
-  }
+  const desktop = {
+    displayName: 'A Debian desktop',
+    description: 'Xfce with a web browser, an editor and a file manager.',
+    permissions: poolGrants,
+    retention: 'PT30M',
+    loginOnAssignment: true,
+    releaseOnLogout: true,
+    wipeOnRelease: true,
+    size: hasKvm ? 2 : 1,
+    warm: 1,
+    template: { permissions: [adminGrant], untouchedTimeout: 'PT30M', vm },
+  };
+  return writeMissing(folder, { desktop });
+}
+
+/** Says in the portal why there is no desktop, and offers the tiny guest in its place. */
+export function writeFallbackPool(folder: string, cause: string): Promise<void> {
+  const description = `The Debian desktop could not be built, so here is a shell instead. ${cause}`;
+  const spec = { permissions: poolGrants, loginOnAssignment: true, size: 2, template: tinySpec([]) };
+  const caption = { displayName: 'A tiny guest instead', description: description.slice(0, 400) };
+  return writeMissing(folder, { [fallbackName]: { ...caption, ...spec } });
 }

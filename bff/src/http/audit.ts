@@ -4,7 +4,9 @@ import type { Request, RequestHandler, Response } from 'express';
 import { addressOf } from './proxies.ts';
 import type { RouteSpec } from './route.ts';
 
-type AuditFields = Partial<Pick<AuditLine, 'who' | 'code' | 'provider' | 'size' | 'target'>>;
+type AuditFields = Partial<
+  Pick<AuditLine, 'who' | 'code' | 'provider' | 'size' | 'target' | 'file' | 'bytes'>
+>;
 
 interface PendingLine {
   log: Log;

@@ -1,6 +1,6 @@
+import { shippedPath } from '@hotdesk/operator/installation';
 import type { RequestHandler } from 'express';
 import staticFiles from 'express-static-gzip';
-import { shippedPath } from '../installation.ts';
 
 /** The frontend uses relative URLs, which resolve wrongly unless the page's own URL ends in a slash. */
 const addTrailingSlash: RequestHandler = ({ path, baseUrl, originalUrl }, response, next) => {

@@ -29,6 +29,7 @@ const statusByCategory: Record<RefusalCategory, number> = {
   unknown: 404,
   forbidden: 403,
   conflict: 409,
+  'too-large': 413,
   unavailable: 503,
 };
 

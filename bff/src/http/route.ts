@@ -14,6 +14,8 @@ export interface RouteSpec {
   body?: z.ZodType;
   /** The body is sent as a form, and not as JSON. */
   isForm?: true;
+  /** The body is a file of any type, which the handler reads from the request. */
+  isUpload?: true;
   /** The status of a success. The default is 200. */
   status?: number;
   /** The schema of the JSON that the handler returns, or the media type of a body that the handler sends itself. */

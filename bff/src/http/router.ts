@@ -1,6 +1,7 @@
-import { Router, urlencoded } from 'express';
+import { json, Router, urlencoded } from 'express';
 import type * as z from 'zod';
 import { addAuditFields, setAuditRoute, writeAuditLine } from './audit.ts';
+import { allowSlowBody } from './body-timeout.ts';
 import type { Identify } from './identity.ts';
 import { HttpError, notSignedIn } from './problem.ts';
 import type { Route } from './route.ts';
@@ -20,12 +21,14 @@ export function createRouter<Services>(
 ): Router {
   const router = Router();
   for (const route of routes) {
-    const parsers = route.isForm ? [urlencoded({ limit: '32kb' })] : [];
+    const parsers = route.isUpload ? [] : [json({ limit: '16kb' })];
+    if (route.isForm) parsers.push(urlencoded({ limit: '32kb' }));
     router[route.method](route.path.replace(/{(\w+)}/g, ':$1'), ...parsers, async (request, response) => {
       setAuditRoute(request, route);
       const person = route.isPublic ? undefined : await identify(request);
       if (person) addAuditFields(request, { who: person.name });
       else if (!route.isPublic) throw notSignedIn(response);
+      if (route.isUpload) allowSlowBody(response);
       const query = route.query && parseInput(route.query, request.query);
       const body = route.body && parseInput(route.body, request.body);
 

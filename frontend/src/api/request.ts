@@ -47,12 +47,15 @@ export async function send(
     throw signal?.aborted ? error : new ApiError(0, 'unreachable', String(error));
   });
   if (response.ok || response.status === 304) return response;
-  if (!response.headers.get('content-type')?.includes('application/problem+json')) {
-    const { status, statusText } = response;
-    throw new ApiError(status, status > 500 ? 'unreachable' : 'internal', `${status} ${statusText}`);
-  }
+  throw await errorOf(response);
+}
+
+export async function errorOf(response: Response): Promise<ApiError> {
+  const { status, statusText, headers } = response;
+  if (!headers.get('content-type')?.includes('application/problem+json'))
+    return new ApiError(status, status > 500 ? 'unreachable' : 'internal', `${status} ${statusText}`);
   const problem = await parseBody<Problem>(response);
-  throw new ApiError(response.status, problem.code, problem.detail);
+  return new ApiError(status, problem.code, problem.detail);
 }
 
 export async function request<Body>(method: Method, path: string, options?: Options): Promise<Body> {

@@ -31,10 +31,19 @@ export function requestConsole(
 export const getVm = (name: string, signal: AbortSignal): Promise<VmView> =>
   request('GET', vmPath(name), { signal });
 
-export function screenUrl(name: string, take: boolean): string {
-  const url = new URL(`${vmPath(name)}/screen${take ? '' : '?take=false'}`, location.href);
-  return url.href.replace(/^http/, 'ws');
+export async function changeAgentCd(name: string, isIn: boolean): Promise<void> {
+  await send(isIn ? 'PUT' : 'DELETE', `${vmPath(name)}/agent-cd`);
 }
+
+const socketUrl = (path: string): string => new URL(path, location.href).href.replace(/^http/, 'ws');
+
+export const screenUrl = (name: string, take: boolean): string =>
+  socketUrl(`${vmPath(name)}/screen${take ? '' : '?take=false'}`);
+
+export const sideChannelUrl = (name: string): string => socketUrl(`${vmPath(name)}/side-channel`);
+
+export const fileUrl = (name: string, file: File): string =>
+  `${vmPath(name)}/files/${encodeURIComponent(file.name)}`;
 
 /** Resolves with null if the picture still has this ETag. The browser caches no preview on its disk. */
 export async function getPreview(

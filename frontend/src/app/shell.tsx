@@ -27,7 +27,8 @@ export function Shell({ session, user }: ViewProps): ReactNode {
   const views = viewsFor(session);
   const requestedView = useSearchParams()[0].get('view');
   const view = views.find(({ name }) => name === requestedView) ?? views[0];
-  usePageTitle(consoleVm ?? t(view ? `views.${view.name}` : 'noViews.title'));
+  // A console sets its own title.
+  usePageTitle(consoleVm ? undefined : t(view ? `views.${view.name}` : 'noViews.title'));
   return (
     <>
       {!consoleVm && <Header session={session} user={user} views={views} current={view} />}

@@ -4,3 +4,11 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 export function byName(first: { name: string }, second: { name: string }): number {
   return collator.compare(first.name, second.name);
 }
+
+type Titled = { name: string; displayName: string | null };
+
+/** What people know a VM or a pool by. */
+export const titleOf = ({ name, displayName }: Titled): string => displayName ?? name;
+
+export const byTitle = (first: Titled, second: Titled): number =>
+  collator.compare(titleOf(first), titleOf(second)) || byName(first, second);

@@ -57,6 +57,12 @@ spec:
               required:
                 - permissions
               properties:
+                displayName:
+                  description: Shown in place of the name. At most 80 characters.
+                  type: string
+                description:
+                  description: Shown on the tile. At most 400 characters.
+                  type: string
                 permissions:
                   description: Who may ask for a VM, and what they may do with it.
                   type: array
@@ -105,6 +111,12 @@ spec:
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
+                    displayName:
+                      description: Shown in place of the name. At most 80 characters.
+                      type: string
+                    description:
+                      description: Shown on the tile. At most 400 characters.
+                      type: string
                     permissions:
                       description: Who may do what with this VM.
                       default: []
@@ -141,11 +153,16 @@ spec:
                       items:
                         type: string
                     guestShutdownStops:
-                      description: Whether a shutdown from inside stops the VM. If not, it starts again.
+                      description: Whether every shutdown from inside stops the VM. If not, it starts again unless a person was
+                        using it.
                       default: false
                       type: boolean
                     idleTimeout:
                       description: "Stop the VM after this long with no console: an ISO 8601 duration."
+                      type: string
+                    untouchedTimeout:
+                      description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
+                        week."
                       type: string
                     image:
                       description: The runner's image. By default the portal's own.
@@ -482,6 +499,16 @@ spec:
                               description: How many monitors the VM has.
                               default: 1
                               type: integer
+                            clipboard:
+                              description: Which ways copied text may go, in the browser and the viewer. By default both.
+                              type: string
+                              enum:
+                                - both
+                                - toGuest
+                                - "off"
+                            fileTransfer:
+                              description: Whether people can send files to the guest. By default true.
+                              type: boolean
                             loggedInUser:
                               description: The user whom the guest's agent logs in.
                               type: string
@@ -530,6 +557,9 @@ spec:
                   description: No spare is started while this many members are booting.
                   default: 4
                   type: integer
+                releaseOnLogout:
+                  description: Log Out or Shut Down in the guest hands the VM back.
+                  type: boolean
                 wipeOnRelease:
                   description: Delete the disks of the pool's own members after each holder, and make new ones.
                   default: false
@@ -566,6 +596,9 @@ spec:
                   description: How many people wait in line.
                   default: 0
                   type: integer
+                awaitedImage:
+                  description: While members wait for a base image that is being built, how far it is.
+                  type: string
                 conditions:
                   description: The conditions of the pool.
                   default: []

@@ -4,6 +4,7 @@ kind: VmPool
 metadata:
   name: classroom
 spec:
+  displayName: Classroom
   permissions:
     - { role: student, may: [accessConsole, reset] }
   retention: PT15M
@@ -15,6 +16,7 @@ spec:
     permissions:
       - { role: teacher, may: ['*'] }
     idleTimeout: PT1H
+    untouchedTimeout: PT45M
     vm:
       maximumCpus: 2
       maximumRam: 4Gi

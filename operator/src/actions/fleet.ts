@@ -1,6 +1,6 @@
 /** The administrators' fleet view, which shows every VM and pool, whatever their permissions say. */
 import { viewsOf } from '../config/views-by-role.ts';
-import { endAssignmentVerdict, permissionsOn } from '../model/access/access.ts';
+import { agentCdVerdict, endAssignmentVerdict, permissionsOn } from '../model/access/access.ts';
 import { keptUntil, releasedStatus } from '../model/pool/assignment.ts';
 import type { Person } from '../model/access/person.ts';
 import { memberNotes, type MemberNote } from '../model/pool/member-phase.ts';
@@ -14,7 +14,7 @@ import { runAction } from './run-action.ts';
 import { requireActionTarget, withAccess, type AuthorizedVm } from './vms.ts';
 import { sortedNames } from '../model/resource/metadata.ts';
 
-export type FleetVmFacts = AuthorizedVm & { endAssignment: Verdict };
+export type FleetVmFacts = AuthorizedVm & { endAssignment: Verdict; changeAgentCd: Verdict };
 
 export interface FleetPoolFacts {
   pool: Pool;
@@ -40,7 +40,11 @@ export function fleetVmFacts(operator: Operator, person: Person, name: string): 
   const facts = operator.resources.factsOf(name);
   if (!facts) return undefined;
   const may = permissionsOn(facts, person);
-  return { ...withAccess(operator, facts, person, may), endAssignment: endAssignmentVerdict(facts.vm, may) };
+  return {
+    ...withAccess(operator, facts, person, may),
+    endAssignment: endAssignmentVerdict(facts.vm, may),
+    changeAgentCd: agentCdVerdict(facts.vm, may),
+  };
 }
 
 export function fleetPoolFacts({ resources }: Operator, name: string): FleetPoolFacts | undefined {

@@ -10,7 +10,7 @@ import type { Resources } from '../store/resources.ts';
 /** Nobody's work is on a spare, and someone is waiting for its memory. */
 const spareStopTimeoutMs = 10_000;
 
-/** Starts VMs within the Host's capacity, if it has one. */
+/** Starts VMs once their images are built, and within the Host's capacity if it has one. */
 export class StartGate {
   /** The VMs that have been let through, and are not among the Host's instances yet. */
   private readonly admitted = new Map<string, number>();
@@ -24,6 +24,8 @@ export class StartGate {
   /** Resolves with what the VM has to wait for, or with undefined once it has been started. */
   async start(vm: Vm): Promise<Wait | undefined> {
     const { name } = vm.metadata;
+    const progress = await this.host.awaitedImage?.(vm);
+    if (progress) return { reason: 'Image', message: progress, spares: [] };
     const capacity = this.host.capacity?.();
     const wait = capacity && planStarts(capacity, this.running(), this.starting(vm)).get(name);
     if (wait) {
@@ -71,6 +73,7 @@ export class StartGate {
   private starting(own: Vm): Demand[] {
     const isAbout = (vm: Vm): boolean =>
       vmState(vm) === 'starting' &&
+      !isConditionTrue(vm, 'WaitingForImage') &&
       !this.host.instance(vm.metadata.name) &&
       !this.admitted.has(vm.metadata.name);
     const since = (vm: Vm): number =>

@@ -40,10 +40,12 @@ export function specConditions(vm: Vm, instance: Instance | undefined): Conditio
   return [...restartNeeded(vm, instance), ...templateIgnored(vm)];
 }
 
-export function capacityConditions(vm: Vm, wait: Wait | undefined): ConditionUpdate[] {
-  const type = 'WaitingForCapacity';
-  if (wait) return [{ type, isTrue: true, reason: wait.reason, message: wait.message }];
-  return findCondition(vm, type) ? [{ type, isTrue: false, reason: 'NotWaiting' }] : [];
+export function waitConditions(vm: Vm, wait: Wait | undefined): ConditionUpdate[] {
+  const awaited = wait?.reason === 'Image' ? 'WaitingForImage' : 'WaitingForCapacity';
+  return (['WaitingForCapacity', 'WaitingForImage'] as const).flatMap((type): ConditionUpdate[] => {
+    if (wait && type === awaited) return [{ type, isTrue: true, reason: wait.reason, message: wait.message }];
+    return findCondition(vm, type) ? [{ type, isTrue: false, reason: 'NotWaiting' }] : [];
+  });
 }
 
 /** The conditions that an administrator should find in the VM's history as warnings. */

@@ -18,7 +18,7 @@ import { isStoreError } from '../store/store.ts';
 import { writeStatus } from '../store/write-status.ts';
 import { reconcileDisplaySecret, requireDisplaySecret, voidStalePassword } from './display-secret.ts';
 import { StartGate } from './start-gate.ts';
-import { capacityConditions, nodeLostConditions, specConditions, warningsOf } from './vm-conditions.ts';
+import { waitConditions, nodeLostConditions, specConditions, warningsOf } from './vm-conditions.ts';
 import { advanceWipe } from './wipe.ts';
 import { WorkQueue, type LeaderContext } from './work-queue.ts';
 
@@ -28,7 +28,7 @@ const backOffResetMs = 10 * 60_000;
 /** Reconciles spend most of their time waiting for the API server, so many run at once. */
 const workers = 32;
 
-const capacityPollMs = 2000;
+const waitPollMs = 2000;
 
 /** Why the controller cannot start a VM, or cannot bring it in line with its spec. */
 type Failure = Pick<VmFailure, 'reason' | 'message'>;
@@ -149,7 +149,7 @@ export class VmController {
         if (isConditionTrue(vm, 'Running')) return void (await this.write(vm, stoppedStatus(vm)));
         requireDisplaySecret(vm);
         const wait = await this.gate.start(vm);
-        if (wait) return await this.waitForCapacity(vm, wait);
+        if (wait) return await this.keepWaiting(vm, wait);
         this.emitEvent(vm, { reason: 'Starting', message: `Starting ${name}` });
         return undefined;
       }
@@ -165,14 +165,14 @@ export class VmController {
     return waitUntil ?? Math.min(idleAt, instance?.until ?? Infinity);
   }
 
-  /** A VM that waits has not failed, whatever became of its last run. Free disk space changes without any event. */
-  private async waitForCapacity(vm: Vm, wait: Wait): Promise<number> {
+  /** A VM that waits has not failed, whatever became of its last run. Disk space and images change without any event. */
+  private async keepWaiting(vm: Vm, wait: Wait): Promise<number> {
     this.waiting.add(vm.metadata.name);
     const cleared = isConditionTrue(vm, 'Failed')
       ? [{ type: 'Failed', isTrue: false, reason: 'Cleared' } as const]
       : [];
     await this.updateConditions(vm, undefined, undefined, cleared, wait);
-    return Date.now() + capacityPollMs;
+    return Date.now() + waitPollMs;
   }
 
   /** A live runner owns the VM's status. The controller then writes only the conditions about the spec and the node. */
@@ -183,7 +183,7 @@ export class VmController {
     hostConditions: ConditionUpdate[] = [],
     wait?: Wait,
   ): Promise<Vm> {
-    const conditions = [...hostConditions, ...capacityConditions(vm, wait)];
+    const conditions = [...hostConditions, ...waitConditions(vm, wait)];
     const observedGeneration = vm.metadata.generation;
     if (reconcileError) conditions.push({ type: 'Reconciled', isTrue: false, ...reconcileError });
     else if (findCondition(vm, 'Reconciled'))

@@ -33,6 +33,7 @@ export async function* examinePrograms(config: Config, specs: VmSpec[] | undefin
       purpose: 'cloudInit',
       isNeededBy: (spec: VmSpec) => !!spec.cloudInit,
     },
+    { name: 'xorriso', package: 'xorriso', purpose: "the agent's CD", isNeededBy: () => false },
   ];
   for (const { name, package: debianPackage, purpose, isNeededBy } of programs) {
     yield (await runs(name))

@@ -64,7 +64,7 @@ async function trialStart(folder: string, log: Log): Promise<void> {
     tls: false,
   };
   const port = await claimSpicePort(vm, environment);
-  const { qemu } = await startQemu(vm, environment, port.number, log);
+  const { qemu } = await startQemu(vm, environment, port, log);
   try {
     const qmp = new Qmp(await qemu.connect(runFiles.qmp), 1024 * 1024);
     await qmp.execute('qmp_capabilities');

@@ -48,6 +48,8 @@ export interface Host {
    * capacity switches the guest off after `timeoutMs`.
    */
   stop(name: string, timeoutMs?: number): Promise<void>;
+  /** How far a base image of the VM is, while it is being built. Absent on Kubernetes. */
+  awaitedImage?(vm: Vm): Promise<string | undefined>;
   /** Absent on Kubernetes, where the scheduler decides what fits. */
   capacity?(): Capacity;
   recordEvent(vm: Vm, event: VmEvent): void;

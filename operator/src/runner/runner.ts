@@ -3,6 +3,7 @@ import { messageOf, type Log } from '../log.ts';
 import { Loop } from '../loop.ts';
 import { earlyPowerOff } from '../model/vm/early-power-off.ts';
 import { failedCondition, qemuDidNotStart } from '../model/vm/failure.ts';
+import { userAtShutdown } from '../model/vm/in-use.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
 import { mergeStatusChanges, type StatusChange } from '../model/vm/status-change.ts';
 import type { Vm } from '../model/vm/vm.ts';
@@ -12,6 +13,7 @@ import { writeStatus } from '../store/write-status.ts';
 import { version } from '../version.ts';
 import { runFiles } from './qemu/run-files.ts';
 import { Display } from './console/display.ts';
+import { ViewerProxy } from './console/spice/viewer-proxy.ts';
 import { GuestAgent } from './guest/guest-agent.ts';
 import { HandOver } from './guest/hand-over.ts';
 import { withHardwareAdvice } from './launch/identity.ts';
@@ -52,6 +54,7 @@ export class Runner {
   private spicePort: SpicePort | undefined;
   private loops: Loop[] = [];
   private power: Power | undefined;
+  private display: Display | undefined;
   private qemu: Daemon | undefined;
   private stopRequested = false;
   private stopTimeoutMs: number | undefined;
@@ -99,7 +102,7 @@ export class Runner {
   private async launch(vm: Vm): Promise<StartedQemu> {
     const { environment, log } = this.options;
     this.spicePort = await claimSpicePort(vm, environment);
-    return startQemu(vm, environment, this.spicePort.number, log);
+    return startQemu(vm, environment, this.spicePort, log);
   }
 
   private async run(adopted: StartedQemu | undefined): Promise<string | undefined> {
@@ -122,7 +125,7 @@ export class Runner {
     const run = { ms: Date.now() - startedAt, used };
     const message = termination.by === 'guest' && earlyPowerOff(this.lastFacts.vm, run);
     if (message) termination = { by: 'fault', message };
-    if (termination.by === 'guest') await this.honourGuestShutdown();
+    if (termination.by === 'guest') await this.honourGuestShutdown(state);
     if (!this.detached) await qemu.end(10_000);
     qemu.disconnect();
     await Promise.all(stopped);
@@ -141,14 +144,17 @@ export class Runner {
 
     return new Promise<Termination>((end) => {
       const power = (this.power = new Power(context, agent, end));
-      const display = new Display(context);
+      const display = (this.display = new Display(context));
       const login = new Login(context, loginPort, {
         isBooted: () => !!agent.booted,
         areViewersEvicted: () => display.areViewersEvicted(),
+        arrivals: () => display.arrivals,
+        onLogout: () => void display.evict('logout').catch((error: unknown) => log.warn(messageOf(error))),
       });
       this.screens = new Screens(context, display);
       const handOver = new HandOver(context, { display, login, power });
-      this.startLoops([this.screens, power, agent, display, login, new LiveChanges(context), handOver]);
+      const [proxy, liveChanges] = [new ViewerProxy(context, display.peers), new LiveChanges(context)];
+      this.startLoops([proxy, this.screens, power, agent, display, login, liveChanges, handOver]);
       if (this.stopRequested) this.power.stop(this.stopTimeoutMs);
       void qmp.closed.then(async () => {
         if (state.current.stoppingSince !== undefined) end({ by: 'request' });
@@ -195,13 +201,22 @@ export class Runner {
     for (const loop of subsystemLoops) loop.run();
   }
 
-  /** Has the VM controller apply `guestShutdownStops`. QEMU ends only afterwards, so a crash cannot restart the VM. */
-  private async honourGuestShutdown(): Promise<void> {
+  /**
+   * Has the VM controller mark the VM as stopped, if a person or `guestShutdownStops` means it to stay off. QEMU ends
+   * only afterwards, so a crash cannot restart the VM.
+   */
+  private async honourGuestShutdown(state: RunnerState): Promise<void> {
+    const user = userAtShutdown(this.lastFacts.vm, state.current.viewer?.user, Date.now());
+    if (user !== undefined) await this.display?.evict('shutdown').catch(() => undefined);
     while (!this.stopRequested && !this.detached) {
       const vm = this.currentFacts()?.vm;
-      if (!vm?.spec.guestShutdownStops) return;
+      if (!vm || (user === undefined && !vm.spec.guestShutdownStops)) return;
+      const left = user === undefined ? null : ({ user, by: 'shutdown' } as const);
       try {
-        await writeStatus(this.options.source.vms, vm, { shutDownAtGeneration: vm.metadata.generation });
+        await writeStatus(this.options.source.vms, vm, {
+          shutDownAtGeneration: vm.metadata.generation,
+          left,
+        });
         return;
       } catch (error) {
         this.options.log.warn(`Cannot yet mark the VM as stopped: ${messageOf(error)}`);

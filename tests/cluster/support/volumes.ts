@@ -66,9 +66,13 @@ export function createClaim(namespace: Namespace, metadata: object, spec: object
   });
 }
 
-/** Makes the shared claim for CD images, with the demo guest as `guest.iso`. */
-export async function imageRepository(namespace: Namespace) {
-  copyFileSync(guestImage(), join(await folderVolume(namespace, 'vmop-image-repository'), 'guest.iso'));
+/** Makes the shared claim for CD images, with the demo guest as `guest.iso` unless other files are given. */
+export async function imageRepository(
+  namespace: Namespace,
+  files: Record<string, string> = { 'guest.iso': guestImage() },
+) {
+  const folder = await folderVolume(namespace, 'vmop-image-repository');
+  for (const [name, source] of Object.entries(files)) copyFileSync(source, join(folder, name));
   await createClaim(namespace, { name: 'vmop-image-repository' });
 }
 

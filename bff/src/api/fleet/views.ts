@@ -15,7 +15,7 @@ import {
   type Person,
 } from '@hotdesk/operator';
 import type { Fleet, FleetPool, FleetVm, FleetVmDetail } from '../../contract.ts';
-import { isoTimeOrNull, vmView } from '../vms/views.ts';
+import { captionOf, isoTimeOrNull, vmView } from '../vms/views.ts';
 
 export function fleetVmView(facts: FleetVmFacts): FleetVm {
   const { spec, status } = facts.vm;
@@ -32,6 +32,8 @@ export function fleetVmView(facts: FleetVmFacts): FleetVm {
     notes: memberNotes(facts, Date.now()),
     holder: user && pool ? { user, pool } : null,
     endAssignment: facts.endAssignment,
+    hasAgentCd: !!status.agentCd,
+    changeAgentCd: facts.changeAgentCd,
   };
 }
 
@@ -54,6 +56,7 @@ export function fleetPoolView({ pool, holders, line, notes }: FleetPoolFacts): F
   for (const note of notes) counts[note] = (counts[note] ?? 0) + 1;
   return {
     name: pool.metadata.name,
+    ...captionOf(pool.spec),
     size: pool.status.size,
     free: pool.status.free,
     wantedSize: template ? (size ?? 0) : null,

@@ -1,6 +1,6 @@
-import { vmState, type AuthorizedPool } from '@hotdesk/operator';
+import { vmState, wipesAfterHolder, type AuthorizedPool } from '@hotdesk/operator';
 import type { PoolView } from '../../contract.ts';
-import { isoTimeOrNull, vmView } from '../vms/views.ts';
+import { captionOf, isoTimeOrNull, vmView } from '../vms/views.ts';
 
 /** The cause may name files of the host and means little to a user, so it is only in the fleet view. */
 function problemOf({ pool: { status }, held }: AuthorizedPool): string | null {
@@ -14,10 +14,14 @@ export function poolView(authorized: AuthorizedPool): PoolView {
   const { size, free, waiting } = pool.status;
   return {
     name: pool.metadata.name,
+    ...captionOf(pool.spec),
     vm: held ? vmView(held) : null,
     position: position ?? null,
     keptUntil: isoTimeOrNull(keptUntil),
     loginOnAssignment: pool.spec.loginOnAssignment,
+    releaseOnLogout: !!pool.spec.releaseOnLogout,
+    wipeOnRelease: held ? wipesAfterHolder(held) : pool.spec.wipeOnRelease,
+    awaitedImage: pool.status.awaitedImage ?? null,
     size,
     free,
     waiting,

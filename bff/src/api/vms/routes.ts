@@ -1,4 +1,5 @@
 import {
+  changeAgentCd,
   endAssignment,
   requireVm,
   resetVm,
@@ -17,6 +18,7 @@ const route = routeWith<{ operator: Operator }>();
 const path = '/api/vms/{name}';
 const command = { method: 'post', status: 202 } as const;
 const assignment = { path: `${path}/assignment`, status: 202 } as const;
+const agentCd = { path: `${path}/agent-cd`, status: 202 } as const;
 
 export const vmRoutes = [
   route(
@@ -49,5 +51,13 @@ export const vmRoutes = [
   route(
     { method: 'delete', ...assignment, summary: 'Take the VM from its holder', audit: 'end-assignment' },
     ({ person, params }, { operator }) => endAssignment(operator, person, params.name),
+  ),
+  route(
+    { method: 'put', ...agentCd, summary: 'Insert the CD with the login agent', audit: 'insert-agent-cd' },
+    ({ person, params }, { operator }) => changeAgentCd(operator, person, params.name, true),
+  ),
+  route(
+    { method: 'delete', ...agentCd, summary: 'Remove that CD', audit: 'remove-agent-cd' },
+    ({ person, params }, { operator }) => changeAgentCd(operator, person, params.name, false),
   ),
 ];

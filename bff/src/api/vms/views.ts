@@ -3,12 +3,15 @@ import {
   findCondition,
   currentCpus,
   currentRam,
+  departureOf,
+  desiredLogin,
   isConditionTrue,
   failureReasonOf,
   idleStopAt,
   isStartFailure,
   loginFailureReasonOf,
   operatingSystem,
+  untouchedTimeoutMs,
   vmState,
   type AuthorizedVm,
   type Condition,
@@ -18,6 +21,7 @@ import type { VmView } from '../../contract.ts';
 /** Each condition type, with the status that means that the spec is not in effect. */
 const noticeConditions = new Map([
   ['WaitingForCapacity', 'True'],
+  ['WaitingForImage', 'True'],
   ['RestartNeeded', 'True'],
   ['TemplateIgnored', 'True'],
   ['Reconciled', 'False'],
@@ -27,6 +31,13 @@ const noticeConditions = new Map([
 
 export const isoTimeOrNull = (time: number): string | null =>
   time < Infinity ? new Date(time).toJSON() : null;
+
+type Caption = Pick<VmView, 'displayName' | 'description'>;
+
+export const captionOf = (spec: Partial<Caption>): Caption => ({
+  displayName: spec.displayName?.trim() || null,
+  description: spec.description?.trim() || null,
+});
 
 /** Only administrators are shown what the API server said, why a pool's member cannot start, or where the host keeps files. */
 function messageFor({ vm, hidesDetails }: AuthorizedVm, condition: Condition): string {
@@ -46,9 +57,14 @@ function noticesOf(authorized: AuthorizedVm): VmView['notices'] {
 export function vmView(authorized: AuthorizedVm): VmView {
   const { vm, verdicts, occupant, loginProblem, preview } = authorized;
   const state = vmState(vm);
+  const untouchedMs = untouchedTimeoutMs(vm);
   const failure = state === 'failed' && findCondition(vm, 'Failed');
   return {
     name: vm.metadata.name,
+    ...captionOf({
+      description: vm.spec.description,
+      displayName: vm.spec.displayName ?? authorized.assigningPool?.spec.displayName,
+    }),
     state,
     since: findCondition(vm, 'Running')?.lastTransitionTime ?? null,
     booted: isConditionTrue(vm, 'Booted'),
@@ -58,6 +74,9 @@ export function vmView(authorized: AuthorizedVm): VmView {
     consoleConnected: isConditionTrue(vm, 'ConsoleConnected'),
     consoleUser: (isConditionTrue(vm, 'ConsoleConnected') && vm.status.consoleUser) || null,
     loggedInUser: vm.status.loggedInUser || null,
+    automaticLogin: !!desiredLogin(vm),
+    leftBy: departureOf(vm) ?? null,
+    untouchedTimeout: untouchedMs < Infinity ? untouchedMs / 1000 : null,
     loginProblem: loginProblem ?? null,
     loginProblemReason: (loginProblem !== undefined && loginFailureReasonOf(vm)) || null,
     notices: state === 'failed' ? [] : noticesOf(authorized),

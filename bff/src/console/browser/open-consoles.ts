@@ -9,6 +9,7 @@ import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
 import type { Identify, Identity } from '../../http/identity.ts';
 import type { ScreenEnd } from '../../contract.ts';
+import { InputWatcher } from './input-watcher.ts';
 
 export interface BrowserConsole {
   vm: string;
@@ -32,6 +33,16 @@ function disconnect({ socket, screen }: BrowserConsole, reason?: ScreenEnd): voi
 
 function checkAccess(connection: BrowserConsole): void {
   if (!connection.screen.isFor(connection.person)) disconnect(connection, 'not-permitted');
+}
+
+/** The server keeps the time, because a browser may freeze a tab and still answer its pings. */
+export function closeWhenUntouched(connection: BrowserConsole): void {
+  const { socket, screen } = connection;
+  const input = new InputWatcher();
+  const timer = setInterval(() => {
+    if (Date.now() - input.lastInputAt >= screen.untouchedTimeoutMs()) disconnect(connection, 'untouched');
+  }, 1000);
+  socket.on('message', (data: Buffer) => input.add(data)).once('close', () => clearInterval(timer));
 }
 
 /** The browser consoles that are open on this replica. Each is closed when its grant, assignment or session ends. */
@@ -64,8 +75,10 @@ export class OpenConsoles {
     });
     relay(socket, screen.stream, { everyMs, silenceMs: Math.max(3 * everyMs, minIdleTimeoutMs) });
     const onEnd = (): void => {
-      checkAccess(connection);
-      disconnect(connection, screen.wasEvicted() ? 'taken' : undefined);
+      const eviction = screen.eviction();
+      // Leaving the guest may hand the VM back, and the person should hear of the cause and not of its effect.
+      if (eviction === undefined || eviction === 'taken') checkAccess(connection);
+      disconnect(connection, eviction);
     };
     if (screen.stream.destroyed) onEnd();
     else screen.stream.once('close', onEnd);

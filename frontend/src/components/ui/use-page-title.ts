@@ -7,9 +7,10 @@ let currentPage: string | undefined;
  * Sets the document's title. One page replaces another without a load, which a screen reader would not notice, so if
  * the focused element vanished with the old page, the focus moves to the new page's heading.
  */
-export function usePageTitle(page: string): void {
+export function usePageTitle(page: string | undefined): void {
   const { t } = useTranslation();
   useEffect(() => {
+    if (page === undefined) return;
     document.title = t('pageTitle', { page });
     const isNavigation = currentPage !== undefined && currentPage !== page;
     currentPage = page;

@@ -17,11 +17,13 @@ const buttons = [
 
 interface Props {
   vm: VmView;
+  /** What the question before a stop or a reset calls the VM. */
+  name?: string;
   /** Called with the message when an action fails, and with undefined when the next action begins. */
   onError: (message: string | undefined) => void;
 }
 
-export function PowerButtons({ vm, onError }: Props): ReactNode {
+export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode {
   const { t } = useTranslation('vm');
   const me = useUserName();
   const [confirming, setConfirming] = useState<'stop' | 'reset'>();
@@ -48,7 +50,7 @@ export function PowerButtons({ vm, onError }: Props): ReactNode {
       ))}
       {confirming && (
         <ConfirmDialog
-          title={t(`confirm.${confirming}.title`, { name: vm.name })}
+          title={t(`confirm.${confirming}.title`, { name })}
           text={warning + t(`confirm.${confirming}.text`)}
           confirmLabel={t(`action.${confirming}`)}
           onClose={() => setConfirming(undefined)}

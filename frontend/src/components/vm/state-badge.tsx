@@ -1,6 +1,7 @@
 import type { VmView } from '@hotdesk/bff/contract';
 import type { ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
+import { titleOf } from '../../i18n/by-name.ts';
 import './state-badge.css';
 
 /** `silent` keeps changes from screen readers. In a long list, announcing each would drown everything else. */
@@ -8,7 +9,7 @@ export function StateBadge({ vm, silent }: { vm: VmView; silent?: boolean }): Re
   const { t } = useTranslation('vm');
   return (
     <span className="state-badge" data-state={vm.state} aria-live={silent ? 'off' : 'polite'} aria-atomic>
-      {!silent && <span className="visually-hidden">{vm.name}: </span>}
+      {!silent && <span className="visually-hidden">{titleOf(vm)}: </span>}
       <span>{t(`state.${vm.state}`)}</span>
     </span>
   );

@@ -1,3 +1,4 @@
+import type { Tile } from '@hotdesk/bff/contract';
 import { useQueryClient } from '@tanstack/react-query';
 import { RefreshCw, Unplug, Users } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
@@ -8,15 +9,18 @@ import { Loading } from '../../components/ui/feedback/loading.tsx';
 import { Placeholder } from '../../components/ui/feedback/placeholder.tsx';
 import { ServerText } from '../../components/ui/feedback/server-text.tsx';
 import { TakeDialog } from '../../flows/open-console/take-dialog.tsx';
+import { useShowConsole } from '../../routing/console-route.ts';
+import { DepartureNotice } from './departure-notice.tsx';
 import type { ConnectionState, ScreenConnection } from './screen-connection.ts';
 
 interface Props {
   name: string;
   connection: ScreenConnection;
+  tile: Tile | undefined;
   state: Exclude<ConnectionState, { name: 'connected' }>;
 }
 
-function InUse({ name, connection, state }: Props & { state: { name: 'in-use' } }): ReactNode {
+function InUse({ name, connection, state }: Omit<Props, 'tile'> & { state: { name: 'in-use' } }): ReactNode {
   const { t } = useTranslation(['console', 'problems']);
   const { user, userInitiated } = state;
   const [confirming, setConfirming] = useState(userInitiated);
@@ -36,7 +40,8 @@ function InUse({ name, connection, state }: Props & { state: { name: 'in-use' } 
   );
 }
 
-export function ConnectionNotice({ name, connection, state }: Props): ReactNode {
+export function ConnectionNotice({ name, connection, tile, state }: Props): ReactNode {
+  const showConsole = useShowConsole();
   const { t } = useTranslation('console');
   const client = useQueryClient();
   const signedOut = state.name === 'ended' && state.signedOut;
@@ -47,6 +52,11 @@ export function ConnectionNotice({ name, connection, state }: Props): ReactNode 
   if (state.name === 'connecting') return <Loading />;
   if (state.name === 'in-use') return <InUse name={name} connection={connection} state={state} />;
   const ended = state.name === 'ended';
+  if (ended && state.leftBy && tile) {
+    const show = (vm: string, take: boolean): void =>
+      vm === connection.name ? connection.connect(take) : showConsole(vm, take);
+    return <DepartureNotice by={state.leftBy} tile={tile} onShow={show} />;
+  }
   return (
     <Placeholder
       role="alert"

@@ -5,11 +5,13 @@ import { useTranslation } from 'react-i18next';
 import type { User } from '../../api/session.ts';
 import { Button } from '../../components/ui/button.tsx';
 import { ErrorNote } from '../../components/ui/feedback/error-note.tsx';
+import { usePageTitle } from '../../components/ui/use-page-title.ts';
 import { SignedInName } from '../../components/user/signed-in-name.tsx';
 import { consumeTake, useLeaveConsole } from '../../routing/console-route.ts';
 import { useObservable } from '../../state/observable.ts';
 import { ConnectionNotice } from './connection-notice.tsx';
 import { ConsoleMaintenanceNote } from './console-maintenance-note.tsx';
+import { DrawingNotice } from './drawing-notice.tsx';
 import { FullScreenButton } from './full-screen-button.tsx';
 import { watchLeaveKeys } from './keyboard/leave-keys.ts';
 import { TextDialog } from './keyboard/text-dialog.tsx';
@@ -17,6 +19,11 @@ import { TouchKeyboard } from './keyboard/touch-keyboard.tsx';
 import { TypingNote } from './keyboard/typing-note.tsx';
 import { ScreenConnection } from './screen-connection.ts';
 import { SessionEndNote } from './session-end-note.tsx';
+import { followSize } from './side-channel/screen-size.ts';
+import { SendFilesButton, SoundButton } from './side-channel/tool-buttons.tsx';
+import { ClipboardNote, FileNotes } from './side-channel/tool-notes.tsx';
+import { UntouchedNote } from './untouched-note.tsx';
+import { useConsoleTile } from './use-console-tile.ts';
 import './console.css';
 
 const toolButton = { iconOnly: true, variant: 'quiet' } as const;
@@ -40,7 +47,10 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
   const [fit, setFit] = useState(true);
   const [touchKeyboard, setTouchKeyboard] = useState(false);
   const [textDialogOpen, setTextDialogOpen] = useState(false);
-  const { rfb, keySender } = state.name === 'connected' ? state : {};
+  const { rfb, canvas, keySender, tools } = state.name === 'connected' ? state : {};
+  const { vm, tile } = useConsoleTile(name);
+  const title = vm?.displayName ?? tile?.displayName ?? name;
+  usePageTitle(title);
   const disabledReason = rfb ? undefined : t('notConnected');
   const focusScreen = (): void => rfb?.focus({ preventScroll: true });
 
@@ -57,6 +67,13 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
 
   useEffect(() => rfb && applyViewOptions(rfb, fit, touchKeyboard), [rfb, fit, touchKeyboard]);
 
+  // The on-screen keyboard takes half of the window for a while, which the guest's windows should not have to follow.
+  useEffect(
+    () =>
+      tools && screen.current && !touchKeyboard ? followSize(tools.channel, screen.current, fit) : undefined,
+    [tools, fit, touchKeyboard],
+  );
+
   useEffect(() => {
     if (!textDialogOpen && !touchKeyboard) rfb?.focus({ preventScroll: true });
   }, [rfb, textDialogOpen, touchKeyboard]);
@@ -65,7 +82,7 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
     <div className="console-page">
       <div className="console-bar">
         <Button ref={backButton} label={t('back')} icon={ArrowLeft} {...toolButton} onClick={leaveConsole} />
-        <h1>{name}</h1>
+        <h1>{title}</h1>
         <span className="visually-hidden" role="status">
           {(state.name === 'connecting' || state.name === 'connected') && t(`status.${state.name}`)}
         </span>
@@ -92,6 +109,8 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
             disabledReason={disabledReason}
             onClick={() => setTextDialogOpen(true)}
           />
+          {tools && <SendFilesButton tools={tools} onDone={focusScreen} />}
+          {tools && <SoundButton tools={tools} onDone={focusScreen} />}
           <Button
             label={t('tools.ctrlAltDel')}
             icon={LockKeyhole}
@@ -120,7 +139,7 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
           ref={screen}
           className="console-screen"
           role="application"
-          aria-label={t('screen', { name })}
+          aria-label={t('screen', { name: title })}
           aria-describedby="leave-hint"
           // noVNC's canvas is not a tab stop, so this element is, and passes the focus on to the canvas.
           tabIndex={rfb ? 0 : undefined}
@@ -128,12 +147,23 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
         />
         {state.name !== 'connected' && (
           <div className="console-notice">
-            <ConnectionNotice name={name} connection={connection} state={state} />
+            <ConnectionNotice name={title} connection={connection} tile={tile} state={state} />
           </div>
         )}
+        {canvas && vm && <DrawingNotice vm={vm} canvas={canvas} onDone={focusScreen} />}
         <div className="console-notes">
           <SessionEndNote onDismiss={focusScreen} />
-          <ConsoleMaintenanceNote name={name} onDismiss={focusScreen} />
+          <ConsoleMaintenanceNote at={vm?.maintenanceAt} onDismiss={focusScreen} />
+          {rfb && !!vm?.untouchedTimeout && (
+            <UntouchedNote
+              timeoutSeconds={vm.untouchedTimeout}
+              rfb={rfb}
+              lastInputAt={connection.lastInputAt}
+              onDone={focusScreen}
+            />
+          )}
+          {tools && <ClipboardNote tools={tools} onDone={focusScreen} />}
+          {tools && <FileNotes tools={tools} onDone={focusScreen} />}
           {keySender && <TypingNote keySender={keySender} onStop={focusScreen} />}
           {textLost && (
             <ErrorNote text={t('text.interrupted')} onDismiss={() => connection.textLost.set(false)} />

@@ -7,25 +7,36 @@ import { nextStep } from '../../flows/open-console/rules.ts';
 import { explainError, explainFailure, explainVerdict } from '../../i18n/explain.ts';
 import { Observable } from '../../state/observable.ts';
 import { KeySender } from './keyboard/key-sender.ts';
+import { openGuestTools, type GuestTools } from './side-channel/guest-tools.ts';
 
 export type ConnectionState =
   | { name: 'connecting' | 'reconnecting' }
-  | { name: 'connected'; rfb: RFB; keySender: KeySender }
+  | { name: 'connected'; rfb: RFB; canvas: HTMLCanvasElement; keySender: KeySender; tools: GuestTools }
   /** `userInitiated` is true if the person asked to connect, and false for an automatic reconnect. */
   | { name: 'in-use'; user: string | null; userInitiated: boolean }
-  | { name: 'ended'; message: string; detail?: string; signedOut?: boolean };
+  | { name: 'ended'; message: string; detail?: string; signedOut?: boolean; leftBy?: VmView['leftBy'] };
 
 const deliberateCloseCode = 4000;
-const closeReasons: ScreenEnd[] = ['taken', 'not-permitted', 'signed-out'];
+const closeReasons: ScreenEnd[] = ['taken', 'not-permitted', 'signed-out', 'untouched', 'logout', 'shutdown'];
 const timeoutMs = 20_000;
+/** noVNC's default is 2. At 6, QEMU looks harder for palettes and repeats, and the picture stays exact. */
+const compressionLevel = 6;
 /** A connection that has lasted this long resets the back-off. */
 const stableAfterMs = 5_000;
 
 const retryDelay = (failures: number): number =>
   Math.min(500 * 2 ** failures, 10_000) * (0.75 + Math.random() / 2);
 
+function endedBy(end: ScreenEnd | undefined): ConnectionState {
+  if (end === 'logout' || end === 'shutdown')
+    return { name: 'ended', message: t(`console:left.title.${end}`), leftBy: end };
+  return { name: 'ended', message: t(`console:ended.${end ?? 'unknown'}`), signedOut: end === 'signed-out' };
+}
+
 /** The state to end in if reconnecting is pointless, or undefined if it may succeed. */
 function terminalStateOf(vm: VmView, userInitiated: boolean): ConnectionState | undefined {
+  // Connecting would log the person in again, which only they may ask for.
+  if (vm.leftBy === 'shutdown' || (vm.leftBy && !userInitiated)) return endedBy(vm.leftBy);
   const step = nextStep(vm, false);
   if (step === 'wait') return undefined;
   if (step === 'refused') return { name: 'ended', message: explainVerdict(vm, 'console') ?? '' };
@@ -43,9 +54,13 @@ export class ScreenConnection {
   readonly textLost = new Observable(false);
   #attempt = new AbortController();
   #failures = 0;
+  #lastInputAt = 0;
   #target: HTMLElement | undefined;
 
-  constructor(private readonly name: string) {}
+  constructor(readonly name: string) {}
+
+  /** When a key or the mouse last reached the guest, or the connection began. */
+  readonly lastInputAt = (): number => this.#lastInputAt;
 
   attach(target: HTMLElement, take: boolean): () => void {
     this.#target = target;
@@ -67,25 +82,27 @@ export class ScreenConnection {
     const { signal } = (this.#attempt = new AbortController());
     const socket = new WebSocket(screenUrl(this.name, take));
     const rfb = new RFB(target, socket);
-    Object.assign(rfb, { background: 'none', showDotCursor: true, scaleViewport: true });
-    const keySender = new KeySender(rfb, target.querySelector('canvas') ?? target);
+    Object.assign(rfb, { background: 'none', showDotCursor: true, scaleViewport: true, compressionLevel });
+    const canvas = target.querySelector('canvas') ?? document.createElement('canvas');
+    const keySender = new KeySender(rfb, canvas);
+    const closed = new AbortController();
+    this.#watchInput(rfb, canvas, signal);
     const connectTimer = setTimeout(() => socket.close(), timeoutMs);
     let connectedAt: number | undefined;
 
     const onConnect = (): void => {
       clearTimeout(connectTimer);
       connectedAt = Date.now();
-      this.state.set({ name: 'connected', rfb, keySender });
+      const tools = openGuestTools(this.name, canvas, closed.signal);
+      this.state.set({ name: 'connected', rfb, canvas, keySender, tools });
     };
     const onClose = ({ code, reason }: CloseEvent): void => {
       clearTimeout(connectTimer);
       if (keySender.remaining.current > 0) this.textLost.set(true);
       keySender.stop();
-      if (code === deliberateCloseCode) {
-        const end = closeReasons.find((known) => known === reason) ?? 'unknown';
-        const message = t(`console:ended.${end}`);
-        return this.state.set({ name: 'ended', message, signedOut: end === 'signed-out' });
-      }
+      closed.abort();
+      if (code === deliberateCloseCode)
+        return this.state.set(endedBy(closeReasons.find((known) => known === reason)));
       if (connectedAt !== undefined) {
         if (Date.now() - connectedAt > stableAfterMs) this.#failures = 0;
         this.state.set({ name: 'reconnecting' });
@@ -97,8 +114,22 @@ export class ScreenConnection {
     signal.addEventListener('abort', () => {
       clearTimeout(connectTimer);
       keySender.stop();
+      closed.abort();
       if (socket.readyState <= WebSocket.OPEN) rfb.disconnect();
     });
+  }
+
+  #watchInput(rfb: RFB, canvas: HTMLElement, signal: AbortSignal): void {
+    const touch = (): void => void (this.#lastInputAt = Date.now());
+    touch();
+    for (const type of ['pointermove', 'pointerdown', 'wheel'])
+      canvas.addEventListener(type, touch, { passive: true, signal });
+    // Every key goes through this method, from the keyboard and from the page's own tools alike.
+    const sendKey = rfb.sendKey.bind(rfb);
+    rfb.sendKey = (...key) => {
+      touch();
+      sendKey(...key);
+    };
   }
 
   /** A browser hides why a WebSocket was refused, so the cause is read from the VM's state. */

@@ -12,7 +12,7 @@ import { Dialog } from '../../components/ui/dialog.tsx';
 import { ErrorNote } from '../../components/ui/feedback/error-note.tsx';
 import { Loading } from '../../components/ui/feedback/loading.tsx';
 import { StateBadge } from '../../components/vm/state-badge.tsx';
-import { byName } from '../../i18n/by-name.ts';
+import { byTitle, titleOf } from '../../i18n/by-name.ts';
 import { explainError } from '../../i18n/explain.ts';
 import { PoolBadge } from './pool-summary.tsx';
 
@@ -37,7 +37,9 @@ export function AddDialog({ tiles, onClose }: { tiles: Tile[]; onClose: () => vo
   const error = addition.error ?? vms.error ?? pools.error;
   const existingKeys = new Set(tiles.map(tileKey));
   const candidates = (possible ?? []).filter((tile) => !existingKeys.has(tileKey(tile)));
-  const matches = candidates.filter(({ name }) => name.includes(filter.trim().toLowerCase())).sort(byName);
+  const matches = candidates
+    .filter((tile) => `${tile.name} ${titleOf(tile)}`.toLowerCase().includes(filter.trim().toLowerCase()))
+    .sort(byTitle);
   const emptyReason = candidates.length > 0 ? 'noMatch' : possible?.length ? 'allAdded' : 'none';
 
   return (
@@ -60,7 +62,7 @@ export function AddDialog({ tiles, onClose }: { tiles: Tile[]; onClose: () => vo
           {matches.map((tile) => (
             <li key={tileKey(tile)}>
               <div>
-                <strong>{tile.name}</strong>
+                <strong>{titleOf(tile)}</strong>
                 <p className="muted">
                   {tile.kind === 'vm' ? tile.os : t('pool:free', { free: tile.free, count: tile.size })}
                 </p>
@@ -72,7 +74,7 @@ export function AddDialog({ tiles, onClose }: { tiles: Tile[]; onClose: () => vo
               )}
               <Button
                 label={t('add.short')}
-                aria-label={t('add.named', { name: tile.name })}
+                aria-label={t('add.named', { name: titleOf(tile) })}
                 icon={Plus}
                 busy={addition.isPending && tileKey(addition.variables) === tileKey(tile)}
                 onClick={() => addition.mutate(tile, { onSuccess: onClose })}

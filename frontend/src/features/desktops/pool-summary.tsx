@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
 import '../../components/vm/state-badge.css';
 import { Fact } from '../../components/vm/vm-facts.tsx';
+import { titleOf } from '../../i18n/by-name.ts';
 
 interface Props {
   pool: PoolView;
@@ -15,7 +16,7 @@ export function PoolBadge({ pool, inLine }: Props): ReactNode {
   const state = pool.problem ? 'failed' : inLine ? 'waiting' : pool.free > 0 ? 'available' : 'taken';
   return (
     <span className="state-badge" data-state={state} aria-live="polite" aria-atomic>
-      <span className="visually-hidden">{pool.name}: </span>
+      <span className="visually-hidden">{titleOf(pool)}: </span>
       <span>{t(`state.${state}`)}</span>
     </span>
   );

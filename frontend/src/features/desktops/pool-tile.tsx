@@ -1,13 +1,16 @@
 import type { PoolTile as PoolTileData } from '@hotdesk/bff/contract';
 import { useMutation } from '@tanstack/react-query';
-import { Hourglass, Layers } from 'lucide-react';
+import { Eraser, Hammer, Hourglass, Layers, LogOut } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useTranslation } from 'react-i18next';
 import { releaseAssignment } from '../../api/pools.ts';
+import { Note } from '../../components/ui/feedback/note.tsx';
 import { StateBadge } from '../../components/vm/state-badge.tsx';
-import { VmFacts } from '../../components/vm/vm-facts.tsx';
+import { Fact, VmFacts } from '../../components/vm/vm-facts.tsx';
 import { VmScreen } from '../../components/vm/vm-screen.tsx';
 import { isInProgress } from '../../flows/open-console/machine.ts';
 import { explainError } from '../../i18n/explain.ts';
+import { titleOf } from '../../i18n/by-name.ts';
 import { AssignmentNote } from './assignment-note.tsx';
 import { HeldVm } from './held-vm.tsx';
 import { PoolBadge, PoolSummary } from './pool-summary.tsx';
@@ -16,6 +19,7 @@ import { useTile } from './use-tile.ts';
 import { WaitingLineNote, useSettledPosition } from './waiting-line-note.tsx';
 
 export function PoolTile(props: TileProps<PoolTileData>): ReactNode {
+  const { t } = useTranslation(['pool', 'vm']);
   const { tile } = props;
   const { name, vm } = tile;
   const state = useTile(tile);
@@ -43,10 +47,21 @@ export function PoolTile(props: TileProps<PoolTileData>): ReactNode {
       waitingLineNote={
         place && <WaitingLineNote place={place} isStalled={!!tile.problem} {...releaseProps} />
       }
-      assignmentNote={<AssignmentNote heldVm={vm?.name} opening={opening} onFocusLost={focusMain} />}
+      assignmentNote={
+        <AssignmentNote heldVm={vm ? titleOf(vm) : undefined} opening={opening} onFocusLost={focusMain} />
+      }
     >
       {vm ? <VmFacts vm={vm} /> : <PoolSummary pool={tile} inLine={place !== null} />}
-      {vm && <HeldVm vm={vm} keptUntil={tile.keptUntil} {...releaseProps} />}
+      {vm && <HeldVm vm={vm} pool={tile} {...releaseProps} />}
+      {(tile.wipeOnRelease || tile.releaseOnLogout) && (
+        <ul className="vm-facts">
+          {tile.releaseOnLogout && <Fact icon={LogOut}>{t('pool:releasedAtLogout')}</Fact>}
+          {tile.wipeOnRelease && <Fact icon={Eraser}>{t('pool:wiped')}</Fact>}
+        </ul>
+      )}
+      {!vm && tile.awaitedImage && (
+        <Note icon={Hammer} tone="notice" text={t('vm:notice.WaitingForImage')} detail={tile.awaitedImage} />
+      )}
     </TileFrame>
   );
 }

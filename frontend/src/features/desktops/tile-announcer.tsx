@@ -2,12 +2,13 @@ import type { Tile } from '@hotdesk/bff/contract';
 import { useState, type ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
 import { tileKey } from '../../api/events/merge-tiles.ts';
+import { titleOf } from '../../i18n/by-name.ts';
 
 function namesOnlyIn(tiles: Tile[], others: Tile[]): string {
   const otherKeys = new Set(others.map(tileKey));
   return tiles
     .filter((tile) => !otherKeys.has(tileKey(tile)))
-    .map(({ name }) => name)
+    .map(titleOf)
     .join(', ');
 }
 

@@ -10,6 +10,7 @@ import { VmNotices } from '../../components/vm/vm-notices.tsx';
 import { OpenConsoleButton } from '../../flows/open-console/open-console-button.tsx';
 import { OpenConsoleStatus } from '../../flows/open-console/open-console-status.tsx';
 import { explainError } from '../../i18n/explain.ts';
+import { titleOf } from '../../i18n/by-name.ts';
 import type { TileState } from './use-tile.ts';
 
 export interface TileProps<Data extends Tile> {
@@ -52,13 +53,14 @@ export function TileFrame(props: Props): ReactNode {
       {screen}
       <div className="tile-body">
         <div className="tile-head">
-          <h2 id={nameId}>{tile.name}</h2>
+          <h2 id={nameId}>{titleOf(tile)}</h2>
           {badge}
         </div>
+        {tile.description && <p className="muted tile-description">{tile.description}</p>}
         {children}
         <div className="tile-actions">
           <OpenConsoleButton ref={mainButton} flow={flow} />
-          {vm && <PowerButtons key={vm.name} vm={vm} onError={setError} />}
+          {vm && <PowerButtons key={vm.name} vm={vm} name={titleOf(vm)} onError={setError} />}
         </div>
         {tile.kind === 'pool' && tile.problem && <ErrorNote text={t('pool:broken')} />}
         <OpenConsoleStatus flow={flow} onFocusLost={focusMain} waitingLineNote={waitingLineNote} />

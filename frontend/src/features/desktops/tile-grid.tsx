@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef, useState, type ReactNode, type RefObject } fro
 import { useTranslation } from 'react-i18next';
 import { tileKey } from '../../api/events/merge-tiles.ts';
 import { vmOf } from '../../flows/open-console/rules.ts';
-import { byName } from '../../i18n/by-name.ts';
+import { byTitle } from '../../i18n/by-name.ts';
 import type { TileProps } from './tile-frame.tsx';
 import { TileSlot } from './tile-slot.tsx';
 
@@ -32,7 +32,7 @@ function useOverflows(element: RefObject<HTMLElement | null>): boolean {
 
 function matches(tile: Tile, words: string[]): boolean {
   const vm = vmOf(tile);
-  const text = [tile.name, vm?.name, vm?.os].join(' ').toLowerCase();
+  const text = [tile.name, tile.displayName, tile.description, vm?.name, vm?.os].join(' ').toLowerCase();
   return words.every((word) => text.includes(word));
 }
 
@@ -46,7 +46,7 @@ export function TileGrid({
   // Once someone has typed, the field stays, even if what is left would fit.
   const [search, setSearch] = useState<string>();
   const words = search?.toLowerCase().match(/\S+/g) ?? [];
-  const sorted = tiles.toSorted(byName);
+  const sorted = tiles.toSorted(byTitle);
   const found = new Set(words.length > 0 ? sorted.filter((tile) => matches(tile, words)) : sorted);
   return (
     <>

@@ -2,6 +2,7 @@ import type { Tile } from '@hotdesk/bff/contract';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import { vmOf } from '../../flows/open-console/rules.ts';
 import { isReturningFrom } from '../../routing/console-route.ts';
+import { titleOf } from '../../i18n/by-name.ts';
 import { PoolTile } from './pool-tile.tsx';
 import type { TileProps } from './tile-frame.tsx';
 import { VmTile } from './vm-tile.tsx';
@@ -34,8 +35,8 @@ export const TileSlot = memo(function TileSlot({ tile, isEager, isHidden, ...rem
   return (
     <div ref={slot} hidden={isHidden}>
       {!isRendered ? (
-        <article className="card tile distant" aria-label={tile.name}>
-          <h2>{tile.name}</h2>
+        <article className="card tile distant" aria-label={titleOf(tile)}>
+          <h2>{titleOf(tile)}</h2>
         </article>
       ) : tile.kind === 'vm' ? (
         <VmTile tile={tile} {...removal} />

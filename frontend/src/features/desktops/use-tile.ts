@@ -17,6 +17,12 @@ export function useTile(tile: Tile): TileState {
   const mainButton = useRef<HTMLButtonElement>(null);
   const [error, setError] = useState<string>();
   const vmName = flow.vm?.name;
+  // Why a power button was refused no longer holds once the VM is in another state.
+  const [errorState, setErrorState] = useState(flow.vm?.state);
+  if (flow.vm?.state !== errorState) {
+    setErrorState(flow.vm?.state);
+    setError(undefined);
+  }
   useEffect(() => {
     if (vmName && consumeReturnFrom(vmName)) mainButton.current?.focus();
   }, [vmName]);

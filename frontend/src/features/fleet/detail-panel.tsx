@@ -10,6 +10,7 @@ import { VmNotices } from '../../components/vm/vm-notices.tsx';
 import { OpenConsoleButton } from '../../flows/open-console/open-console-button.tsx';
 import { OpenConsoleStatus } from '../../flows/open-console/open-console-status.tsx';
 import { useOpenConsole } from '../../flows/open-console/use-open-console.ts';
+import { AgentCd } from './agent-cd.tsx';
 import { Conditions } from './conditions.tsx';
 import { Chips } from './pool-chips.tsx';
 import { ResizeForm } from './resize-form.tsx';
@@ -20,7 +21,11 @@ export function DetailPanel({ vm, onClose }: { vm: FleetVm; onClose: () => void 
   const [error, setError] = useState<string>();
   const flow = useOpenConsole(useMemo(() => ({ kind: 'vm' as const, ...vm }), [vm]));
   return (
-    <Dialog title={vm.name} onClose={onClose}>
+    <Dialog
+      title={vm.name}
+      description={[vm.displayName, vm.description].filter(Boolean).join(' · ') || undefined}
+      onClose={onClose}
+    >
       <div className="fleet-bar">
         <StateBadge vm={vm} />
         <div>
@@ -34,6 +39,7 @@ export function DetailPanel({ vm, onClose }: { vm: FleetVm; onClose: () => void 
       <Chips texts={vm.notes.map((note) => t(`note.${note}`))} />
       <VmFacts vm={vm} />
       <ResizeForm vm={vm} />
+      <AgentCd vm={vm} onError={setError} />
       <Conditions name={vm.name} />
     </Dialog>
   );

@@ -125,3 +125,26 @@ test('after a cancel, nothing opens when the VM is up', () => {
   const { path } = run([open(), desk('starting')], [{ type: 'cancel' }, desk('starting')], [check, running]);
   expect(path).toEqual(['awaitingConsole', 'idle', 'idle']);
 });
+
+test('a refusal goes once the tile shows that it is no longer true, and not before', () => {
+  const taken = desk('running', { actions: { console: { allowed: false, code: 'in-use' } } });
+  const { path } = run(
+    [open(), running],
+    [refused('in-use'), running],
+    [check, running],
+    [check, taken],
+    [check, desk('running')],
+  );
+  expect(path.slice(1)).toEqual(['ended', 'ended', 'ended', 'idle']);
+  expect(run([open(), taken], [check, { ...taken }], [check, stopped]).path).toEqual([
+    'ended',
+    'ended',
+    'idle',
+  ]);
+});
+
+test('an error whose end no tile shows stays', () => {
+  expect(run([open(), running], [refused('bad-secret'), running], [check, desk('running')]).state.name).toBe(
+    'ended',
+  );
+});

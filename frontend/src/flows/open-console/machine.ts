@@ -12,6 +12,7 @@ import {
   mayRestart,
   needsStart,
   nextStep,
+  obstacleOf,
   stageOf,
   transientRefusals,
   vmOf,
@@ -122,7 +123,20 @@ function whileVmRuns(state: State, tile: Tile): State {
   return vm && !needsStart(vm) ? state : idle;
 }
 
+/** The refusals whose end a tile shows. */
+const passingRefusals = ['in-use', 'confirm-take', 'not-permitted', ...transientRefusals] as const;
+
+/** Whether what ended the attempt has stopped being true. A tile that has not changed may only be lagging. */
+function isOver({ reason, error, tile: before }: State & { name: 'ended' }, tile: Tile): boolean {
+  const vm = vmOf(tile);
+  if (tile === before) return false;
+  if (reason === 'refused' || passingRefusals.some((code) => hasCode(error, code)))
+    return !obstacleOf(tile) && !vm?.takesConsoleFrom;
+  return reason !== 'error' && !!vm?.actions.console.allowed;
+}
+
 function onCheck(state: State, tile: Tile, now: number): Transition {
+  if (state.name === 'ended') return [isOver(state, tile) ? idle : state];
   if (state.name === 'inLine') return awaitVm(state.attempt, tile, now, state.deadline);
   if (state.name === 'awaitingConsole') return awaitConsole(state.attempt, tile, now);
   return [state.name === 'downloaded' || state.name === 'confirmingTake' ? whileVmRuns(state, tile) : state];

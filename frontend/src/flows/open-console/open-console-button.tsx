@@ -2,6 +2,7 @@ import { AppWindow, FileDown } from 'lucide-react';
 import type { ReactNode, Ref } from 'react';
 import { useTranslation } from 'react-i18next';
 import { Button } from '../../components/ui/button.tsx';
+import { titleOf } from '../../i18n/by-name.ts';
 import { isInProgress } from './machine.ts';
 import { TakeDialog } from './take-dialog.tsx';
 import type { OpenConsole } from './use-open-console.ts';
@@ -36,7 +37,7 @@ export function OpenConsoleButton({ flow, ref }: Props): ReactNode {
       />
       {state.name === 'confirmingTake' && vm && (
         <TakeDialog
-          name={vm.name}
+          name={titleOf(vm)}
           user={vm.takesConsoleFrom?.user ?? vm.consoleUser}
           onConfirm={flow.takeOver}
           onClose={flow.cancel}

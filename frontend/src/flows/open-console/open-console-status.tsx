@@ -4,6 +4,7 @@ import { useTranslation } from 'react-i18next';
 import { Button } from '../../components/ui/button.tsx';
 import { ErrorNote } from '../../components/ui/feedback/error-note.tsx';
 import { explainError, explainLoginFailure, explainVerdict } from '../../i18n/explain.ts';
+import { titleOf } from '../../i18n/by-name.ts';
 import { FileNote } from './file-note.tsx';
 import { isInProgress, type State } from './machine.ts';
 import { needsStart, stageOf, vmOf } from './rules.ts';
@@ -22,7 +23,7 @@ interface Props {
 function explainEnd({ reason, tile, error }: State & { name: 'ended' }): string {
   const vm = vmOf(tile);
   if (reason === 'refused') return (vm && explainVerdict(vm, 'console')) ?? '';
-  if (reason !== 'error') return translate(`openConsole:ended.${reason}`, { name: (vm ?? tile).name });
+  if (reason !== 'error') return translate(`openConsole:ended.${reason}`, { name: titleOf(vm ?? tile) });
   return explainError(error, vm ? { vm, action: needsStart(vm) ? 'start' : 'console' } : undefined);
 }
 

@@ -4,7 +4,14 @@ type Obstacle = 'refused' | 'stopping' | 'mayNotStart' | 'broken';
 type Step = 'open' | 'wait' | 'refused' | 'failed' | 'stopped';
 /** What the person is waiting for, as the progress note shows it. */
 export type Stage =
-  'assigning' | 'waitingForRoom' | 'switchingOn' | 'handingOver' | 'booting' | 'loggingIn' | 'requesting';
+  | 'assigning'
+  | 'waitingForImage'
+  | 'waitingForRoom'
+  | 'switchingOn'
+  | 'handingOver'
+  | 'booting'
+  | 'loggingIn'
+  | 'requesting';
 
 /** Refusals of the console that can end if the page waits or starts the VM. */
 export const transientRefusals: RefusalCode[] = ['not-running', 'logging-in', 'handing-over'];
@@ -48,6 +55,7 @@ export function stageOf(vm: VmView | null): Stage {
   const access = vm.actions.console;
   if (access.allowed) return 'requesting';
   if (vm.notices.some(({ type }) => type === 'WaitingForCapacity')) return 'waitingForRoom';
+  if (vm.notices.some(({ type }) => type === 'WaitingForImage')) return 'waitingForImage';
   if (access.code === 'handing-over') return 'handingOver';
   if (access.code === 'logging-in' && vm.booted) return 'loggingIn';
   return vm.state === 'starting' || vm.state === 'running' ? 'booting' : 'switchingOn';

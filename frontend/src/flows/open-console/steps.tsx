@@ -8,6 +8,7 @@ const allSteps = ['assign', 'boot', 'login', 'file'] as const;
 const stepOf: Record<Stage, (typeof allSteps)[number]> = {
   assigning: 'assign',
   handingOver: 'assign',
+  waitingForImage: 'boot',
   waitingForRoom: 'boot',
   switchingOn: 'boot',
   booting: 'boot',

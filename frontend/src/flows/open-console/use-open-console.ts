@@ -23,6 +23,8 @@ export interface OpenConsole {
   way: ConsoleWay;
   /** If `way` is given, the browser remembers it as the person's choice, except on a tablet or a phone. */
   open: (way?: ConsoleWay) => void;
+  /** Leaves the remembered choice as it is. */
+  openInBrowser: () => void;
   takeOver: () => void;
   /** Ends the wait, declines a take-over or dismisses a message. A VM that is starting carries on. */
   cancel: () => void;
@@ -37,12 +39,12 @@ function explainObstacle(tile: Tile): string | undefined {
 }
 
 /** Leads from one click to the browser console or a connection file. The caller must keep `tile` up to date. */
-export function useOpenConsole(tile: Tile): OpenConsole {
+export function useOpenConsole(tile: Tile, onShow?: (name: string, take: boolean) => void): OpenConsole {
   const vm = vmOf(tile);
   const client = useQueryClient();
   const showConsole = useShowConsole();
   const [mobile] = useState(isMobile);
-  const [driver] = useState(() => new OpenConsoleDriver(tile, showConsole, mobile));
+  const [driver] = useState(() => new OpenConsoleDriver(tile, onShow ?? showConsole, mobile));
   const state = useObservable(driver.state);
   const defaultWay = useQuery(sessionQuery).data?.openIn ?? 'viewer';
   const chosen = useObservable(chosenWay);
@@ -66,6 +68,7 @@ export function useOpenConsole(tile: Tile): OpenConsole {
       lastWay.current = way ?? preferredWay;
       driver.dispatch({ type: 'open', way: lastWay.current, take: false });
     },
+    openInBrowser: () => driver.dispatch({ type: 'open', way: (lastWay.current = 'browser'), take: false }),
     takeOver: () => driver.dispatch({ type: 'open', way: lastWay.current, take: true }),
     cancel: () => driver.dispatch({ type: 'cancel' }),
   };

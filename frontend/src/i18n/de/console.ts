@@ -8,6 +8,9 @@ export const browserConsole: Catalogue['console'] = {
   tools: {
     keyboard: 'Bildschirmtastatur',
     text: 'Text senden',
+    files: 'Dateien senden',
+    mute: 'Ton ausschalten',
+    unmute: 'Ton einschalten',
     ctrlAltDel: 'Strg+Alt+Entf senden',
     actualSize: 'In Originalgröße anzeigen',
     fit: 'An das Fenster anpassen',
@@ -28,8 +31,59 @@ export const browserConsole: Catalogue['console'] = {
       'Dieser Desktop wurde an anderer Stelle geöffnet – von Ihnen oder von jemandem, der ihn übernommen hat.',
     'not-permitted': 'Sie haben keinen Zugriff mehr auf diesen Desktop.',
     'signed-out': 'Sie wurden abgemeldet.',
+    untouched: 'Die Konsole wurde geschlossen, weil sie eine Weile nicht benutzt wurde.',
     unknown: 'Das Portal hat die Verbindung beendet.',
     off: 'Dieser Desktop ist ausgeschaltet. Starten Sie ihn über seine Kachel.',
+  },
+  left: {
+    title: {
+      logout: 'Sie haben sich vom Desktop abgemeldet',
+      shutdown: 'Sie haben den Desktop heruntergefahren',
+    },
+    text: {
+      logout: 'Ihre Sitzung auf dem Desktop ist beendet. Bei Hotdesk sind Sie noch angemeldet.',
+      shutdown: 'Er bleibt aus, bis ihn jemand startet. Bei Hotdesk sind Sie noch angemeldet.',
+      released: 'Der Desktop ist an den Pool zurückgegangen. Bei Hotdesk sind Sie noch angemeldet.',
+      wiped:
+        'Der Desktop ist an den Pool zurückgegangen und wird gelöscht. Bei Hotdesk sind Sie noch angemeldet.',
+    },
+    again: { logout: 'Wieder anmelden', shutdown: 'Wieder starten', released: 'Neuen Desktop öffnen' },
+    leave: 'Meine Desktops anzeigen',
+  },
+  drawing: {
+    title: 'Ihr Desktop startet …',
+    text: 'Der Desktop erscheint hier, sobald es etwas zu sehen gibt.',
+    look: 'Bildschirm trotzdem anzeigen',
+  },
+  untouched: {
+    warning:
+      'Sind Sie noch da? Diese Konsole wird bald geschlossen, und der Desktop kann dann an jemand anderen gehen.',
+    left_one: 'Noch {{count}} Sekunde',
+    left_other: 'Noch {{count}} Sekunden',
+    stay: 'Ich bin noch da',
+  },
+  noAgent:
+    'Zwischenablage, Dateien und Größenanpassung brauchen spice-vdagent, der auf diesem Desktop nicht läuft.',
+  clipboard: {
+    type: '„Text senden“ tippt einen Text stattdessen ein.',
+    off: 'Ihre Administration hat die Zwischenablage zwischen diesem Computer und dem Desktop abgeschaltet.',
+    tooLong: 'Der Text ist zu lang für die gemeinsame Zwischenablage, die 1 MiB fasst.',
+    blocked: 'Auf dem Desktop wurde Text kopiert. Ihr Browser übernimmt ihn erst nach einem Klick.',
+    copy: 'Auf diesen Computer kopieren',
+  },
+  files: {
+    drop: 'Dateien hier ablegen, um sie an den Desktop zu senden',
+    sending: '{{name}} wird gesendet',
+    waiting_one: '{{count}} weitere Datei wartet',
+    waiting_other: '{{count}} weitere Dateien warten',
+    sent_one: '{{name}} ist auf dem Desktop angekommen.',
+    sent_other: '{{count}} Dateien sind auf dem Desktop angekommen.',
+    failed: '{{name}} wurde nicht gesendet. {{cause}}',
+    folder: '{{name}} ist ein Ordner. Packen Sie ihn zuerst in eine ZIP-Datei.',
+    tooLarge: 'Eine Datei darf höchstens {{size}} groß sein.',
+    tooMany: 'Senden Sie höchstens {{count}} Dateien auf einmal.',
+    proxy: 'Die Datei ist zu groß für einen Proxy vor Hotdesk. Sagen Sie Ihrer Administration Bescheid.',
+    off: 'Ihre Administration hat das Senden von Dateien an diesen Desktop abgeschaltet.',
   },
   sessionEnd: {
     warning: 'Ihre Sitzung endet um {{time}}, und mit ihr diese Konsole. Der Desktop läuft weiter.',

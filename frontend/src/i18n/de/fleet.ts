@@ -66,6 +66,12 @@ export const fleet: Catalogue['fleet'] = {
     outcome: '{{action}}: {{accepted, number}} angenommen, {{refused, number}} abgelehnt.',
     more: '{{names}} und {{count, number}} weitere',
   },
+  noSuchVm: 'Es gibt keine VM {{name}}.',
+  agentCd: {
+    insert: 'Agent-CD einlegen',
+    remove: 'Agent-CD entnehmen',
+    run: 'Führen Sie im Gast als root aus:',
+  },
   resize: {
     title: 'CPUs und RAM',
     cpus: 'CPUs (max. {{maximum}})',
@@ -94,6 +100,7 @@ export const fleet: Catalogue['fleet'] = {
       yes: 'Die VM wartet auf Arbeitsspeicher oder Plattenplatz',
       no: 'Die VM wartet nicht auf Platz',
     },
+    WaitingForImage: { yes: 'Die VM wartet auf ihr Basis-Image', no: 'Die VM wartet auf kein Image' },
     Reconciled: {
       yes: 'Die VM ist wie vorgegeben eingerichtet',
       no: 'Die VM ließ sich nicht wie vorgegeben einrichten',

@@ -6,6 +6,7 @@ export const openConsole: Catalogue['openConsole'] = {
   viewerOnly: 'Bis dieser Desktop gestoppt und wieder gestartet wurde, lässt er sich nur im Viewer öffnen.',
   progress: {
     assigning: 'Ein Desktop wird für Sie gesucht …',
+    waitingForImage: 'Ihr Desktop startet, sobald sein Image erstellt ist …',
     waitingForRoom: 'Warten auf Platz auf dem Server …',
     switchingOn: 'Wird eingeschaltet …',
     handingOver: 'Die vorige Sitzung wird beendet …',

@@ -8,6 +8,8 @@ export const pool: Catalogue['pool'] = {
   login: { automatic: 'Meldet Sie automatisch an', manual: 'Sie melden sich am Desktop an' },
   waiting_one: '{{count}} Person wartet',
   waiting_other: '{{count, number}} Personen warten',
+  wiped: 'Dateien darauf werden bei der Rückgabe gelöscht',
+  releasedAtLogout: 'Abmelden gibt ihn zurück',
   nobodyWaits: 'Niemand wartet',
   line: {
     place: 'Sie sind auf Platz {{place, number}} der Warteschlange',
@@ -18,6 +20,7 @@ export const pool: Catalogue['pool'] = {
     leave: 'Warteschlange verlassen',
   },
   kept: {
+    yours: 'Ihr Desktop',
     until: 'Für Sie reserviert bis {{time}}',
     whileOpen: 'Bleibt Ihnen, solange Sie verbunden sind',
     untilNeeded: 'Bleibt Ihnen, bis ihn jemand braucht',
@@ -25,6 +28,7 @@ export const pool: Catalogue['pool'] = {
   handBack: {
     label: 'Zurückgeben',
     title: '{{name}} zurückgeben?',
+    wipe: 'Ihre Sitzung endet, und alle Dateien, die Sie auf diesem Desktop gespeichert haben, werden endgültig gelöscht. Nur Dateien auf einem Netzlaufwerk bleiben.',
     text: 'Ihre Sitzung endet, und der Desktop geht an die nächste Person, die ihn braucht. Nicht Gespeichertes geht verloren.',
   },
   changes: {

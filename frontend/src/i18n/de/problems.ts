@@ -18,6 +18,11 @@ export const problems: Catalogue['problems'] = {
     'restart-needed': 'Dieser Desktop muss erst gestoppt und wieder gestartet werden. {{detail}}',
     'bad-secret':
       'Dieser Desktop ist fehlerhaft eingerichtet. Geben Sie Ihrer Administration diese Meldung weiter: {{detail}}',
+    'bad-file-name': 'Der Name ist zu lang oder enthält ein unzulässiges Zeichen. Benennen Sie die Datei um.',
+    'file-too-large': 'Die Datei ist zu groß.',
+    'no-console': 'Die Konsole ist nicht mehr geöffnet.',
+    'no-agent': 'Auf diesem Desktop läuft kein spice-vdagent, der Dateien annimmt.',
+    'file-refused': 'Der Desktop hat die Datei nicht angenommen: {{detail}}',
     'runner-silent': 'Der Desktop hat nicht rechtzeitig geantwortet. Versuchen Sie es gleich noch einmal.',
     'not-signed-in': 'Sie wurden abgemeldet. Melden Sie sich erneut an.',
     'wrong-credentials': 'Benutzername oder Passwort ist falsch.',

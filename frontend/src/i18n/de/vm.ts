@@ -36,6 +36,7 @@ export const vm: Catalogue['vm'] = {
   },
   notice: {
     WaitingForCapacity: 'Der Server ist ausgelastet. Dieser Desktop startet, sobald Platz ist.',
+    WaitingForImage: 'Das Image dieses Desktops wird noch erstellt.',
     RestartNeeded: 'Eine Änderung wartet auf einen Neustart.',
     TemplateIgnored: 'Die Runner-Vorlage hat keine Wirkung.',
     Reconciled: 'Dieser Desktop ließ sich nicht wie vorgegeben einrichten.',

@@ -12,6 +12,7 @@ const condition = {
   Failed: { yes: 'The VM cannot start or has broken down', no: 'No failure is reported' },
   NodeLost: { yes: 'The node of the VM does not answer', no: 'No lost node is reported' },
   WaitingForCapacity: { yes: 'The VM waits for memory or disk space', no: 'The VM does not wait for room' },
+  WaitingForImage: { yes: 'The VM waits for its base image', no: 'The VM does not wait for an image' },
   Reconciled: { yes: 'The VM is set up as specified', no: 'The VM could not be set up as specified' },
   RestartNeeded: { yes: 'A change waits for a restart', no: 'No restart is needed' },
   TemplateIgnored: { yes: 'The runner template has no effect', no: 'No runner template is ignored' },
@@ -85,6 +86,12 @@ export const fleet = {
     inUse: 'Consoles open right now: {{count, number}}.',
     outcome: '{{action}}: {{accepted, number}} accepted, {{refused, number}} refused.',
     more: '{{names}} and {{count, number}} more',
+  },
+  noSuchVm: 'There is no VM {{name}}.',
+  agentCd: {
+    insert: 'Insert the agent CD',
+    remove: 'Remove the agent CD',
+    run: 'In the guest, run this as root:',
   },
   resize: {
     title: 'CPUs and RAM',

@@ -6,6 +6,7 @@ export const openConsole = {
   viewerOnly: 'Until this desktop has been stopped and started again, it opens only in the viewer.',
   progress: {
     assigning: 'Finding you a desktop…',
+    waitingForImage: 'Your desktop starts as soon as its image is built…',
     waitingForRoom: 'Waiting for room on the server…',
     switchingOn: 'Switching on…',
     handingOver: 'Ending the last session…',

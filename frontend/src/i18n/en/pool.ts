@@ -6,6 +6,8 @@ export const pool = {
   login: { automatic: 'Logs you in automatically', manual: 'You log in at the desktop' },
   waiting_one: '{{count}} person waiting',
   waiting_other: '{{count, number}} people waiting',
+  wiped: 'Files on it are deleted when it goes back',
+  releasedAtLogout: 'Logging out hands it back',
   nobodyWaits: 'Nobody waiting',
   line: {
     place: 'You are number {{place, number}} in line',
@@ -16,6 +18,7 @@ export const pool = {
     leave: 'Leave the line',
   },
   kept: {
+    yours: 'Your desktop',
     until: 'Kept for you until {{time}}',
     whileOpen: 'Yours while you are connected',
     untilNeeded: 'Yours until someone needs it',
@@ -23,6 +26,7 @@ export const pool = {
   handBack: {
     label: 'Hand back',
     title: 'Hand back {{name}}?',
+    wipe: 'Your session ends, and every file that you saved on this desktop is deleted for good. Only files on a network drive stay.',
     text: 'Your session ends and the desktop goes to whoever needs it next. Unsaved work is lost.',
   },
   changes: {

@@ -35,6 +35,7 @@ export const vm = {
   } satisfies Record<FailureReason, string>,
   notice: {
     WaitingForCapacity: 'The server is full. This desktop starts as soon as there is room.',
+    WaitingForImage: 'The image of this desktop is still being built.',
     RestartNeeded: 'A change waits for a restart.',
     TemplateIgnored: 'The runner template has no effect.',
     Reconciled: 'This desktop could not be set up as specified.',

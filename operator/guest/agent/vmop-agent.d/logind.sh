@@ -7,17 +7,37 @@ desktop_is_ready() {
   systemctl -q is-active "$service"
 }
 
-# Prints the users who have a session on seat0, whether it is in the foreground or not.
-seated_users() {
-  # shellcheck disable=SC2046 # A list of ids.
-  loginctl show-session -p Name -p Class -p State $(loginctl show-seat seat0 -p Sessions --value) |
-    awk -v RS= '/Class=user/ && /State=(active|online)/ {
-      for (i = 1; i <= NF; i++) if (sub(/^Name=/, "", $i) && !seen[$i]++) print $i
-    }'
+# Prints the user and the id of each person's session on seat0, whether it is in the foreground or not.
+# shellcheck disable=SC2086 # A list of ids.
+seated_sessions() {
+  sessions=$(loginctl show-seat seat0 -p Sessions --value) || return
+  [ -n "$sessions" ] || return 0
+  sessions=$(loginctl show-session -p Id -p Name -p Class -p State $sessions) || return
+  echo "$sessions" | awk -v RS= '/Class=user/ && /State=(active|online)/ {
+    for (i = 1; i <= NF; i++) if (split($i, pair, "=") == 2) value[pair[1]] = pair[2]
+    print value["Name"], value["Id"]
+  }'
 }
 
 desktop_belongs_to() {
-  [ "$(seated_users 2>/dev/null)" = "$1" ]
+  [ "$(seated_sessions 2>/dev/null | cut -d ' ' -f 1 | sort -u)" = "$1" ]
+}
+
+# A pool may wipe the VM on this word, so a query that fails does not count. Nor does a restart or a shutdown.
+desktop_has_ended() {
+  seated=$(seated_sessions 2>/dev/null) || return
+  case $(echo && echo "$seated") in *"
+$1 "*) return 1 ;; esac
+  [ "$(systemctl is-system-running)" != stopping ]
+}
+
+# Undoes Switch User. A lock is lifted only for an account that has no password with which its user could do that.
+desktop_resume() {
+  session=$(seated_sessions | awk -v user="$1" '$1 == user { print $2; exit }')
+  [ -n "$session" ] && loginctl activate "$session" || return
+  if awk -F: -v user="$1" '$1 == user && $2 ~ /^[!*]+$/ { found = 1 } END { exit !found }' /etc/shadow; then
+    loginctl unlock-session "$session"
+  fi
 }
 
 # Succeeds if logind knows no regular user. Sets $users to the ids of those that it knows.

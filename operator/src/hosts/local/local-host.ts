@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import type { Config } from '../../config/config.ts';
 import { Listeners } from '../../listeners.ts';
 import { messageOf, type Log } from '../../log.ts';
 import { runnerNotReady, type ConsoleLocator } from '../console-locator.ts';
 import type { Capacity } from '../../model/capacity.ts';
-import { maximumRam } from '../../model/vm/machine.ts';
+import { hardDisks, maximumRam } from '../../model/vm/machine.ts';
 import { fingerprint } from '../../model/vm/needs-restart.ts';
 import type { ScreenSource } from '../../model/console/screen.ts';
 import { vmSchema, type Vm } from '../../model/vm/vm.ts';
 import { RunnerState } from '../../runner/context/runner-state.ts';
+import { localAddressOf } from '../../runner/console/spice/own-client.ts';
+import { imageProgress } from '../../runner/launch/image-progress.ts';
 import { findQemu } from '../../runner/qemu/daemon.ts';
 import type { StartedQemu } from '../../runner/launch/start-qemu.ts';
 import { Runner } from '../../runner/runner.ts';
@@ -90,6 +92,14 @@ export class LocalHost implements Host, ConsoleLocator {
     this.startRunner(vm);
   }
 
+  async awaitedImage({ spec }: Vm): Promise<string | undefined> {
+    for (const { baseImage } of hardDisks(spec.vm)) {
+      const progress = baseImage && (await imageProgress(resolve(this.options.imageFolder, baseImage)));
+      if (progress) return `${basename(baseImage)}: ${progress}.`;
+    }
+    return undefined;
+  }
+
   capacity(): Capacity {
     return hostCapacity(this.options.config().capacity, this.options.dataFolder);
   }
@@ -108,8 +118,8 @@ export class LocalHost implements Host, ConsoleLocator {
   }
 
   spiceAddress({ metadata: { name } }: Vm): Promise<string> {
-    const address = this.runners.get(name)?.runner.listenAddress ?? this.options.listenAddress ?? '0.0.0.0';
-    return Promise.resolve(address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? '::1' : address);
+    const address = this.runners.get(name)?.runner.listenAddress ?? this.options.listenAddress;
+    return Promise.resolve(localAddressOf(address));
   }
 
   screen({ metadata: { name } }: Vm): Promise<ScreenSource> {

@@ -4,7 +4,7 @@ import { issuanceOf } from '../console/display-secret.ts';
 import { isConditionTrue } from '../resource/conditions.ts';
 import { isLoginSettled } from '../vm/login.ts';
 import type { VmFacts } from '../vm/vm-facts.ts';
-import { shouldRun, vmState, type Vm } from '../vm/vm.ts';
+import { departureOf, shouldRun, vmState, type Vm } from '../vm/vm.ts';
 import { grantedPermissions, type Permission } from './permissions.ts';
 import type { Person } from './person.ts';
 import { allowed, refused, type Verdict } from './refusal.ts';
@@ -38,6 +38,12 @@ export function screenVerdict({ metadata, status }: Vm): Verdict {
   return status.screen ? allowed : refused('restart-needed', reason);
 }
 
+/** A runner in a pod outlives an upgrade, and may be too old for what the portal offers. */
+export function sideChannelVerdict({ metadata, status }: Vm): Verdict {
+  const reason = `The runner of ${metadata.name} is from an earlier release. Stop and start the VM.`;
+  return status.screen?.sideChannel ? allowed : refused('restart-needed', reason);
+}
+
 function previewVerdict(vm: Vm, console: Verdict, occupant: Occupant | undefined): Verdict {
   if (!console.allowed) return console;
   return occupant ? inUseBy(vm, occupant) : screenVerdict(vm);
@@ -45,7 +51,10 @@ function previewVerdict(vm: Vm, console: Verdict, occupant: Occupant | undefined
 
 function powerVerdict(action: 'start' | 'stop' | 'reset', vm: Vm, may: Set<Permission>): Verdict {
   const { name } = vm.metadata;
-  if (!may.has(action)) return refused('not-permitted', `You may not ${action} ${name}.`);
+  // Without `guestShutdownStops`, the VM was meant to run. Its users need no permission to undo a Shut Down.
+  const undoesShutdown = action === 'start' && departureOf(vm) === 'shutdown' && !vm.spec.guestShutdownStops;
+  if (!may.has(action) && !(undoesShutdown && may.has('accessConsole')))
+    return refused('not-permitted', `You may not ${action} ${name}.`);
   // A VM that failed to start can be started again. One that failed with QEMU still there needs a reset.
   const failed = vmState(vm) === 'failed';
   const stalled = failed && isConditionTrue(vm, 'Running');
@@ -68,6 +77,12 @@ export function endAssignmentVerdict(vm: Vm, may: Set<Permission>): Verdict {
   const { name } = vm.metadata;
   if (!may.has('takeConsole')) return refused('not-permitted', `You may not take ${name} from its holder.`);
   return vm.status.assignment.user ? allowed : refused('not-assigned', `No one holds ${name}.`);
+}
+
+export function agentCdVerdict(vm: Vm, may: Set<Permission>): Verdict {
+  const { name } = vm.metadata;
+  if (!may.has('takeConsole')) return refused('not-permitted', `You may not change the CDs of ${name}.`);
+  return vmState(vm) === 'running' ? sideChannelVerdict(vm) : notRunning(vm);
 }
 
 /** The VM's own grants, plus those of the assigning pool while this person is the holder. */

@@ -2,6 +2,8 @@
 const refusalCategories = {
   'not-found': 'unknown',
   'bad-size': 'invalid',
+  'bad-file-name': 'invalid',
+  'file-too-large': 'too-large',
   'not-permitted': 'forbidden',
   'tiles-fixed': 'forbidden',
   'already-running': 'conflict',
@@ -16,6 +18,9 @@ const refusalCategories = {
   'file-expired': 'conflict',
   'restart-needed': 'conflict',
   'bad-secret': 'conflict',
+  'no-console': 'conflict',
+  'no-agent': 'conflict',
+  'file-refused': 'conflict',
   'runner-silent': 'unavailable',
 } as const;
 

@@ -55,6 +55,7 @@ export function assignedStatus(
   return {
     lastHolder: null,
     freshDisks: null,
+    left: null,
     assignment: { pool, user, lastUsed, unopened: true, ...(account !== undefined && { account }) },
   };
 }

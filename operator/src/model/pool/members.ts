@@ -81,3 +81,6 @@ export function needsWipe({ vm, ownerPool }: VmFacts): boolean {
 /** Whether the pool's spec makes wiping unsafe. A member that needs a wipe then keeps its disks and goes to nobody. */
 export const isWipeRefused = ({ ownerPool }: VmFacts): boolean =>
   !!ownerPool && !validateWipeOnRelease(ownerPool).next().done;
+
+/** Whether handing this member back deletes its disks. */
+export const wipesAfterHolder = ({ ownerPool }: VmFacts): boolean => !!ownerPool?.spec.wipeOnRelease;

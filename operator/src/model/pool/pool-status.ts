@@ -84,6 +84,7 @@ export function poolStatus(pool: Pool, facts: PoolFacts, now: number, createErro
     warm: members.filter((member) => isRunningAndClean(member, now) && bootsUntil(member.vm) <= now).length,
     assigned: members.filter(({ vm }) => vm.status.assignment.pool === facts.name).length,
     waiting: facts.requests.length,
+    awaitedImage: members.map(({ vm }) => findCondition(vm, 'WaitingForImage')?.message).find(Boolean),
     conditions: withConditions(pool.status.conditions, conditions, now),
   };
 }

@@ -3,7 +3,7 @@ import type { FieldFault } from '../resource/metadata.ts';
 import { validateGrants } from '../access/permissions.ts';
 import { maxPoolSize, type Pool } from './pool.ts';
 import { isDurationOrInstant } from '../resource/duration.ts';
-import { validateVmSpec } from '../vm/vm-validation.ts';
+import { validateCaption, validateVmSpec } from '../vm/vm-validation.ts';
 import type { VmSpec } from '../vm/vm-spec.ts';
 
 /** A member's name is the pool's plus a suffix up to "-5000", and must fit into a label's 63 characters. */
@@ -53,6 +53,7 @@ export function* validateWipeOnRelease({ metadata: { name }, spec }: Pool): Gene
 export function* validatePool(pool: Pool): Generator<FieldFault> {
   const { permissions, retention, template, size, warm, bootsAtOnce } = pool.spec;
   yield* validateGrants(permissions);
+  yield* validateCaption(pool.spec);
   if (!isDurationOrInstant(retention)) {
     const examples = 'PT4h (four hours), P1D (a day) or 2030-07-31T18:00:00Z';
     const message = `${JSON.stringify(retention)} is no ISO 8601 duration or instant. Give one such as ${examples}`;

@@ -4,11 +4,12 @@ import { conditionSchema, parseTime } from '../resource/conditions.ts';
 import { metadataSchema } from '../resource/metadata.ts';
 import { grantSchema } from '../access/permissions.ts';
 import { vmSpecSchema } from '../vm/vm-spec.ts';
-import { counter, offByDefault } from '../resource/fields.ts';
+import { captionFields, counter, offByDefault, optionalText } from '../resource/fields.ts';
 
 export const maxPoolSize = 5000;
 
 const poolSpecSchema = z.object({
+  ...captionFields,
   permissions: z
     .array(grantSchema(['accessConsole']))
     .describe('Who may ask for a VM, and what they may do with it.'),
@@ -30,6 +31,7 @@ const poolSpecSchema = z.object({
   size: z.int().optional().describe(`How many members to make from the template, at most ${maxPoolSize}.`),
   warm: z.int().optional().describe('Keep this many free members booted, and stop the other free ones.'),
   bootsAtOnce: z.int().default(4).describe('No spare is started while this many members are booting.'),
+  releaseOnLogout: z.boolean().optional().describe('Log Out or Shut Down in the guest hands the VM back.'),
   wipeOnRelease: offByDefault(
     "Delete the disks of the pool's own members after each holder, and make new ones.",
   ),
@@ -46,6 +48,7 @@ const poolStatusSchema = z.object({
   warm: counter('How many free members are booted.'),
   assigned: counter('How many VMs the pool has assigned.'),
   waiting: counter('How many people wait in line.'),
+  awaitedImage: optionalText('While members wait for a base image that is being built, how far it is.'),
   conditions: z.array(conditionSchema).default([]).describe('The conditions of the pool.'),
 });
 

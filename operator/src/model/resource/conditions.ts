@@ -20,6 +20,7 @@ export type ConditionType =
   | 'Failed'
   | 'NodeLost'
   | 'WaitingForCapacity'
+  | 'WaitingForImage'
   | 'Accelerated'
   | 'Reconciled'
   | 'RestartNeeded'

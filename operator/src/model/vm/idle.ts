@@ -2,7 +2,7 @@ import type { VmFacts } from './vm-facts.ts';
 import { lastTransitionOf, isConditionTrue, parseTime } from '../resource/conditions.ts';
 import { issuanceOf } from '../console/display-secret.ts';
 import { isDuration, deadlineAfter } from '../resource/duration.ts';
-import { vmState } from './vm.ts';
+import { vmState, type Vm } from './vm.ts';
 
 /** When `idleTimeout` stops the VM, unless someone opens its console first. Infinity if it does not apply. */
 export function idleStopAt({ vm, secret, warmingPool }: VmFacts): number {
@@ -17,4 +17,9 @@ export function idleStopAt({ vm, secret, warmingPool }: VmFacts): number {
     parseTime(lastUsed),
   ];
   return deadlineAfter(idleTimeout, Math.max(...since, issuanceOf(secret)?.at ?? 0));
+}
+
+/** The VM's `untouchedTimeout` in milliseconds. Infinity if it has none. */
+export function untouchedTimeoutMs({ spec: { untouchedTimeout } }: Vm): number {
+  return untouchedTimeout && isDuration(untouchedTimeout) ? deadlineAfter(untouchedTimeout, 0) : Infinity;
 }

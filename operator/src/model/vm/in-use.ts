@@ -2,7 +2,7 @@ import { issuanceOf } from '../console/display-secret.ts';
 import { keptUntil } from '../pool/assignment.ts';
 import { isConditionTrue, lastTransitionOf } from '../resource/conditions.ts';
 import type { VmFacts } from './vm-facts.ts';
-import { shouldRun } from './vm.ts';
+import { shouldRun, type Vm } from './vm.ts';
 
 /** A console also closes for a moment when a page reloads, or when the drain moves a replica of the portal. */
 const reconnectGraceMs = 2 * 60_000;
@@ -17,4 +17,13 @@ export function holdsUpDrainUntil(facts: VmFacts): number {
     vm.status.used ? lastTransitionOf(vm, 'ConsoleConnected') + reconnectGraceMs : 0,
     facts.assigningPool ? keptUntil(facts) : 0,
   );
+}
+
+/**
+ * Who has presumably shut the guest down: its holder, its viewer, or "" for someone who has just closed the console
+ * without waiting for the end. Undefined if nobody was using it.
+ */
+export function userAtShutdown(vm: Vm, viewer: string | undefined, now: number): string | undefined {
+  const hasJustLeft = vm.status.used && now < lastTransitionOf(vm, 'ConsoleConnected') + reconnectGraceMs;
+  return vm.status.assignment.user ?? viewer ?? (hasJustLeft ? '' : undefined);
 }

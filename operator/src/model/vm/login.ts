@@ -33,8 +33,9 @@ export function desiredLogin({ spec, status: { assignment } }: Vm): Login | unde
   return user ? { user, account: user } : undefined;
 }
 
-/** Whether the automatic login has succeeded, failed or timed out. Also true if no login is desired. */
+/** Whether the automatic login has succeeded, failed or timed out. Also true if none is desired, or none until the console is opened. */
 export function isLoginSettled(vm: Vm): boolean {
   const user = desiredLogin(vm)?.user;
-  return !user || vm.status.loggedInUser === user || vm.status.loginFailure?.user === user;
+  const { loggedInUser, loginFailure, left } = vm.status;
+  return !user || [loggedInUser, loginFailure?.user, left?.by === 'logout' && left.user].includes(user);
 }

@@ -20,7 +20,13 @@ export function fingerprint(spec: VmSpec): Fingerprint {
   const groups = {
     spec: { image, resources, ...placement, podLabels, podAnnotations, cloudInit },
     'spec.vm': { ...machine, maximumCpus: maximumCpus(spec.vm), disks: drives },
-    'spec.vm.display': { outputs: display.outputs, adapter: display.adapter },
+    'spec.vm.display': {
+      outputs: display.outputs,
+      adapter: display.adapter,
+      // Writing a default out changes nothing.
+      clipboard: display.clipboard === 'both' ? undefined : display.clipboard,
+      fileTransfer: display.fileTransfer ? undefined : display.fileTransfer,
+    },
     'spec.vm.display.spice': { port, streamingVideo, usbRedirects },
   };
   const digests = Object.entries(groups).flatMap(([prefix, fields]) =>

@@ -53,6 +53,8 @@ export function stoppedStatus({ status }: Vm): StatusChange {
     loggedInUser: '',
     sessionUser: null,
     loginFailure: null,
+    ...(status.left?.by === 'logout' && { left: null }),
+    agentCd: null,
     used: false,
     lastHolder: null,
     handOversDone: status.handOversAsked,

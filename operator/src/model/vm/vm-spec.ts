@@ -6,7 +6,7 @@
 import * as z from 'zod';
 import { stringMap } from '../resource/metadata.ts';
 import { grantSchema } from '../access/permissions.ts';
-import { offByDefault, optionalText } from '../resource/fields.ts';
+import { captionFields, offByDefault, optionalText } from '../resource/fields.ts';
 
 export const maxPodEntries = 64;
 export const limitedPodFields = ['tolerations', 'podLabels', 'podAnnotations'] as const;
@@ -139,6 +139,14 @@ const machine = z.object({
         .optional()
         .describe('The graphics card. By default virtio, or qxl for Windows.'),
       outputs: z.int().default(1).describe('How many monitors the VM has.'),
+      clipboard: z
+        .enum(['both', 'toGuest', 'off'])
+        .optional()
+        .describe('Which ways copied text may go, in the browser and the viewer. By default both.'),
+      fileTransfer: z
+        .boolean()
+        .optional()
+        .describe('Whether people can send files to the guest. By default true.'),
       loggedInUser: optionalText("The user whom the guest's agent logs in."),
       loginTimeout: z.int().default(30).describe('Seconds that the agent has for a login or a logout.'),
       spice: spice.prefault({}).describe('The console.'),
@@ -168,10 +176,16 @@ function withGuestDefaults(vm: z.output<typeof machine>) {
 }
 
 export const vmSpecSchema = z.object({
+  ...captionFields,
   permissions: z.array(grantSchema([])).default([]).describe('Who may do what with this VM.'),
   pools: z.array(z.string()).default([]).describe('The pools that this VM belongs to.'),
-  guestShutdownStops: offByDefault('Whether a shutdown from inside stops the VM. If not, it starts again.'),
+  guestShutdownStops: offByDefault(
+    'Whether every shutdown from inside stops the VM. If not, it starts again unless a person was using it.',
+  ),
   idleTimeout: optionalText('Stop the VM after this long with no console: an ISO 8601 duration.'),
+  untouchedTimeout: optionalText(
+    'Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a week.',
+  ),
   image: z
     .object({
       source: optionalText('The whole name of the image.'),

@@ -1,15 +1,30 @@
 import { validateMachine } from './machine-validation.ts';
 import type { FieldFault } from '../resource/metadata.ts';
 import { validateGrants } from '../access/permissions.ts';
-import { isDuration } from '../resource/duration.ts';
+import { deadlineAfter, isDuration } from '../resource/duration.ts';
+import { captionLimits } from '../resource/fields.ts';
 import { MiB } from '../resource/sizes.ts';
 import { cdDrives, defaultBus, hardDisks } from './machine.ts';
 import { limitedPodFields, maxPodEntries, type VmSpec } from './vm-spec.ts';
 
-function* validateIdleTimeout({ idleTimeout }: VmSpec): Generator<FieldFault> {
-  if (idleTimeout === undefined || isDuration(idleTimeout)) return;
-  const message = `${JSON.stringify(idleTimeout)} is no ISO 8601 duration above zero. Give one such as PT30M`;
-  yield { path: ['idleTimeout'], message };
+const maxUntouchedMs = 7 * 24 * 3600_000;
+
+function* validateTimeouts(spec: VmSpec): Generator<FieldFault> {
+  for (const key of ['idleTimeout', 'untouchedTimeout'] as const) {
+    const value = spec[key];
+    if (value === undefined) continue;
+    const message = `${JSON.stringify(value)} is no ISO 8601 duration above zero. Give one such as PT30M`;
+    if (!isDuration(value)) yield { path: [key], message };
+    else if (key === 'untouchedTimeout' && deadlineAfter(value, 0) > maxUntouchedMs)
+      yield { path: [key], message: 'give at most a week' };
+  }
+}
+
+export function* validateCaption(spec: Pick<VmSpec, keyof typeof captionLimits>): Generator<FieldFault> {
+  for (const key of ['displayName', 'description'] as const) {
+    if ([...(spec[key] ?? '')].length > captionLimits[key])
+      yield { path: [key], message: `give at most ${captionLimits[key]} characters` };
+  }
 }
 
 function* validatePodEntries(spec: VmSpec): Generator<FieldFault> {
@@ -43,7 +58,8 @@ function* validateCloudInit({ cloudInit }: VmSpec): Generator<FieldFault> {
 export function validateVmSpec(spec: VmSpec): FieldFault[] {
   return [
     ...validateGrants(spec.permissions),
-    ...validateIdleTimeout(spec),
+    ...validateTimeouts(spec),
+    ...validateCaption(spec),
     ...validatePodEntries(spec),
     ...validateSataPorts(spec),
     ...validateCloudInit(spec),

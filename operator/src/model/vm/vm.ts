@@ -4,6 +4,9 @@ import { metadataSchema } from '../resource/metadata.ts';
 import { vmSpecSchema } from './vm-spec.ts';
 import { counter, offByDefault, optionalText } from '../resource/fields.ts';
 
+export const departures = ['logout', 'shutdown'] as const;
+export type Departure = (typeof departures)[number];
+
 const vmStatusSchema = z.object({
   observedGeneration: z
     .int()
@@ -23,12 +26,15 @@ const vmStatusSchema = z.object({
   shutDownAtGeneration: z
     .int()
     .optional()
-    .describe('The generation at which the guest last shut down with guestShutdownStops.'),
+    .describe('The generation at which the guest last shut down to stay off.'),
   consolePort: z.int().optional().describe('The SPICE port that QEMU was started with.'),
   consoleTls: z.boolean().optional().describe('Whether consolePort uses TLS.'),
   certificate: optionalText("The runner's own certificate for this run, in PEM."),
   screen: z
-    .object({ port: z.int().optional().describe('The port at which the portal reaches a runner in a pod.') })
+    .object({
+      port: z.int().optional().describe('The port at which the portal reaches a runner in a pod.'),
+      sideChannel: z.boolean().optional().describe('Whether it also offers the clipboard, files and sound.'),
+    })
     .optional()
     .describe('Present while the runner offers the browser console and previews.'),
   consoleClient: z.string().default('').describe("The viewer's address, while one is connected."),
@@ -52,6 +58,16 @@ const vmStatusSchema = z.object({
     })
     .optional()
     .describe('Present if the automatic login has failed.'),
+  left: z
+    .object({
+      user: z.string().describe('The user who has left, if known.'),
+      by: z.enum(departures).describe('What they chose in the guest.'),
+    })
+    .optional()
+    .describe(
+      'Present from a Log Out or Shut Down in the guest until the desktop is opened or started again.',
+    ),
+  agentCd: z.boolean().optional().describe('Whether the CD with the login agent is to be in the VM.'),
   used: offByDefault('Whether a viewer has been connected since the boot or the last hand-over.'),
   lastHolder: optionalText('Who held the VM when it left its pool. Their session may still be open.'),
   freeSince: optionalText('When the last holder last used the VM.'),
@@ -139,4 +155,12 @@ export function isHandingOver({ status }: Vm): boolean {
 export function holderIsConnected(status: VmStatus): boolean {
   const { user } = status.assignment;
   return !!user && isConditionTrue({ status }, 'ConsoleConnected') && [user, ''].includes(status.consoleUser);
+}
+
+/** How the person has left, for as long as the VM is as they left it. */
+export function departureOf(vm: Vm): Departure | undefined {
+  const { left, shutDownAtGeneration = 0 } = vm.status;
+  if (left?.by !== 'shutdown') return left?.by;
+  // Marking the VM as stopped raises its generation by one.
+  return vm.metadata.generation <= shutDownAtGeneration + 1 ? 'shutdown' : undefined;
 }

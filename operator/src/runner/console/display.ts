@@ -8,20 +8,22 @@ import {
   expiryOf,
   issuanceOf,
   passwordOf,
+  randomPassword,
   resolveExpiry,
 } from '../../model/console/display-secret.ts';
 import type { Secret } from '../../model/resource/kinds.ts';
 import { desiredLogin } from '../../model/vm/login.ts';
-import { enforce } from '../../model/access/refusal.ts';
-import type { BrowserViewer, Screen } from '../../model/console/screen.ts';
+import { enforce, Refusal } from '../../model/access/refusal.ts';
+import type { BrowserViewer, Eviction, Screen } from '../../model/console/screen.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { isHandingOver } from '../../model/vm/vm.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
+import { plainAddress, SpicePeers, type Peer } from './spice/peers.ts';
+import { channelTypes } from './spice/wire.ts';
 
 const peerSchema = z.object({ host: z.string(), port: z.string(), 'channel-type': z.number().optional() });
 const spiceEventSchema = z.object({ client: peerSchema });
 const spiceInfoSchema = z.object({ channels: z.array(peerSchema).default([]) });
-const mainChannel = 1;
 
 function digestOf(secret: Secret): string {
   return hash('sha256', `${expiryOf(secret)} ${passwordOf(secret)}`);
@@ -35,6 +37,9 @@ function digestOf(secret: Secret): string {
  * evicts it by closing its stream.
  */
 export class Display implements Subsystem {
+  readonly peers = new SpicePeers();
+  /** Counts the viewers that have connected. */
+  arrivals = 0;
   /** The version of the Secret whose password QEMU has. The portal waits for it before it hands a password out. */
   private confirmedVersion: string | undefined;
   /** False while a SPICE viewer may be connected that the state does not show, so that QEMU has to be asked. */
@@ -42,7 +47,7 @@ export class Display implements Subsystem {
   /** The value of `handOversAsked` for which the viewers were last evicted. */
   private evictedForHandOver = 0;
   private browser: Duplex | undefined;
-  private readonly evictedStreams = new WeakSet<Duplex>();
+  private readonly evictions = new WeakMap<Duplex, Eviction>();
   /** Keeps `sync` and `admit` apart, so that of two browsers that arrive together only one finds the console free. */
   private readonly mutex = pLimit(1);
 
@@ -51,10 +56,13 @@ export class Display implements Subsystem {
     // channel is initialized, and a disconnect only if it comes from that viewer's address and port.
     context.qmp.on('SPICE_INITIALIZED', (data) => {
       const { client } = spiceEventSchema.parse(data);
-      if (client['channel-type'] === mainChannel) this.setViewer(client);
+      const viewer = client['channel-type'] === channelTypes.main && this.peers.viewerOf(client);
+      if (viewer) this.setViewer(viewer);
     });
     context.qmp.on('SPICE_DISCONNECTED', (data) => {
-      if (this.isViewer(spiceEventSchema.parse(data).client)) this.setViewer(undefined);
+      const { client } = spiceEventSchema.parse(data);
+      if (this.isViewer(this.peers.viewerOf(client))) this.setViewer(undefined);
+      this.peers.forget(client);
     });
   }
 
@@ -72,7 +80,7 @@ export class Display implements Subsystem {
       // Revoke a password that was issued to someone else, who could otherwise use it to displace this browser.
       if (password?.user !== undefined && password.user !== viewer.user)
         state.update({ voidDigest: password.digest });
-      await this.reconcile(true);
+      await this.reconcile('taken');
       const stream = await connect();
       this.setViewer({ host: viewer.address, port: 'browser' }, viewer.user);
       this.isViewerKnown = true;
@@ -83,7 +91,39 @@ export class Display implements Subsystem {
         this.isViewerKnown = state.current.hasPassword;
         this.setViewer(undefined);
       });
-      return { stream, wasEvicted: () => this.evictedStreams.has(stream) };
+      return { stream, eviction: () => this.evictions.get(stream) };
+    });
+  }
+
+  /** Disconnects the viewer. A browser is cut off at once, and is told why. */
+  evict(reason: Eviction): Promise<undefined> {
+    this.evictBrowser(reason);
+    return this.mutex(() => this.reconcile(reason));
+  }
+
+  /** The stream of this user's browser console. */
+  browserOf(user: string): Duplex {
+    if (this.browser && this.context.state.current.viewer?.user === user) return this.browser;
+    throw new Refusal('no-console', 'Open this desktop in the browser first.');
+  }
+
+  /** Has QEMU accept a password that only `connect` learns, for as long as that takes, on behalf of this browser. */
+  withOwnPassword<T>(browser: Duplex, connect: (password: string) => Promise<T>): Promise<T> {
+    return this.mutex(async () => {
+      const { qmp, state } = this.context;
+      // SPICE takes one client at a time, so a late connection would throw out the viewer that came next.
+      if (this.browser !== browser) throw new Refusal('no-console', 'The console has closed.');
+      if (!state.current.hasPassword) return connect('');
+      const password = randomPassword();
+      state.update({ hasOwnPassword: true });
+      try {
+        await qmp.execute('set_password', { protocol: 'spice', password, connected: 'keep' });
+        await qmp.execute('expire_password', { protocol: 'spice', time: '+15' });
+        return await connect(password);
+      } finally {
+        this.context.changed();
+        await this.reconcile();
+      }
     });
   }
 
@@ -96,17 +136,17 @@ export class Display implements Subsystem {
     );
   }
 
-  private evictBrowser(): void {
+  private evictBrowser(reason: Eviction = 'taken'): void {
     const { browser } = this;
     if (!browser) return;
     this.browser = undefined;
-    this.evictedStreams.add(browser.destroy());
+    this.evictions.set(browser.destroy(), reason);
     this.isViewerKnown = this.context.state.current.hasPassword;
     this.context.state.update({ viewer: undefined });
   }
 
   /** Gives QEMU the Secret's password, and evicts the viewer for a hand-over, on request, or for another user. */
-  private async reconcile(forceEviction = false): Promise<undefined> {
+  private async reconcile(forcedEviction?: Eviction): Promise<undefined> {
     if (!this.isViewerKnown) await this.queryViewer();
     const { state } = this.context;
     const { vm, secret } = this.context.facts();
@@ -120,7 +160,7 @@ export class Display implements Subsystem {
     if (isNewUser && password?.user !== undefined && password.user !== desired)
       state.update({ voidDigest: password.digest });
     const evict =
-      forceEviction ||
+      !!forcedEviction ||
       evictForHandOver ||
       vm.status.dropsAsked > dropsDone ||
       (isNewUser && !!viewer && viewer.user !== desired);
@@ -130,12 +170,12 @@ export class Display implements Subsystem {
       secret && validateDisplaySecret(secret).length === 0 && digestOf(secret) !== state.current.voidDigest;
     const validSecret = isValid ? secret : undefined;
     const digest = validSecret ? digestOf(validSecret) : '';
-    if (hasPassword && (evict || digest !== password?.digest))
+    if (hasPassword && (evict || state.current.hasOwnPassword || digest !== password?.digest))
       await this.setPassword(validSecret, digest, evict);
     this.confirmedVersion = hasPassword ? validSecret?.metadata.resourceVersion : undefined;
 
     if (evictForHandOver) this.evictedForHandOver = vm.status.handOversAsked;
-    if (evict) this.evictBrowser();
+    if (evict) this.evictBrowser(forcedEviction);
     if (evict) state.update({ dropsDone: vm.status.dropsAsked, ...(hasPassword && { viewer: undefined }) });
     state.update({ clearedForUser: desired });
     if (evict || desired !== clearedForUser) this.context.changed();
@@ -154,8 +194,7 @@ export class Display implements Subsystem {
       password?.expiresAt === undefined ? {} : { expiresAt: new Date(password.expiresAt).toISOString() };
     return {
       consolePort: this.context.state.spicePort,
-      // A socket that listens on `::` writes an IPv4 viewer's address as IPv6.
-      consoleClient: viewer?.host.replace(/^::ffff:(?=\d+\.)/, '') ?? '',
+      consoleClient: plainAddress(viewer?.host ?? ''),
       consoleUser: viewer?.user ?? '',
       displayPasswordSerial: hasPassword ? (password?.serial ?? 0) : -1,
       displayPassword: this.confirmedVersion ? { secretVersion: this.confirmedVersion, ...expiry } : null,
@@ -178,7 +217,10 @@ export class Display implements Subsystem {
     const seconds = time === 0 ? 'now' : String(Math.round(time / 1000));
     // The owner of a generated password could come and go while no runner is attached, so count it as used now.
     if (!isUnchanged && issuanceOf(secret)) this.markUsed();
-    // An expiry outlives a change of password, and setting it first would revive the old password.
+    // An expiry outlives a change of password. Setting it first would revive the old password, and the expiry of the
+    // runner's own password would revive the new one.
+    if (state.current.hasOwnPassword)
+      await qmp.execute('expire_password', { protocol: 'spice', time: 'now' });
     await qmp.execute('set_password', {
       protocol: 'spice',
       password: secret ? passwordOf(secret) : '',
@@ -187,13 +229,17 @@ export class Display implements Subsystem {
     await qmp.execute('expire_password', { protocol: 'spice', time: time === Infinity ? 'never' : seconds });
     const serial = (previous?.serial ?? 0) + (isUnchanged ? 0 : 1);
     const expiresAt = time === Infinity ? undefined : time;
-    state.update({ password: { digest, serial, expiresAt, user: issuanceOf(secret)?.user } });
+    state.update({
+      password: { digest, serial, expiresAt, user: issuanceOf(secret)?.user },
+      hasOwnPassword: false,
+    });
   }
 
   /** Asks QEMU for the SPICE viewer, who may have come or gone while no runner was attached. */
   private async queryViewer(): Promise<void> {
     const { channels } = await this.context.qmp.query(spiceInfoSchema, 'query-spice');
-    const main = channels.find((channel) => channel['channel-type'] === mainChannel);
+    const client = channels.find((channel) => channel['channel-type'] === channelTypes.main);
+    const main = client && this.peers.viewerOf(client);
     if (!main || !this.isViewer(main)) this.setViewer(main);
     const { hasPassword, password } = this.context.state.current;
     // With no password or a static one, anybody may have used the console unseen before this runner attached.
@@ -208,12 +254,12 @@ export class Display implements Subsystem {
     state.update({ used: true, usedByHand: state.current.usedByHand || !state.current.session?.confirmed });
   }
 
-  private isViewer({ host, port }: z.output<typeof peerSchema>): boolean {
+  private isViewer(peer: Peer | undefined): boolean {
     const { viewer } = this.context.state.current;
-    return viewer?.host === host && viewer.port === port;
+    return !!peer && viewer?.host === peer.host && viewer.port === peer.port;
   }
 
-  private setViewer(client: z.output<typeof peerSchema> | undefined, knownUser?: string): void {
+  private setViewer(client: Peer | undefined, knownUser?: string): void {
     const { state } = this.context;
     if (client) this.evictBrowser();
     // SPICE does not name its user, so take the generated password's owner, or else the latest console request.
@@ -221,6 +267,7 @@ export class Display implements Subsystem {
     const requester = request && Date.parse(request.until) > Date.now() ? request.user : '';
     const user = knownUser ?? state.current.password?.user ?? requester;
     if (client) this.markUsed();
+    if (client) this.arrivals++;
     state.update({ viewer: client && { host: client.host, port: client.port, user } });
     this.context.changed();
   }

@@ -1,6 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Duplex, Readable } from 'node:stream';
 import pLimit from 'p-limit';
+import { Refusal } from '../../model/access/refusal.ts';
+import { sharingOf, type FileOffer } from '../../model/console/side-channel.ts';
 import type { BrowserViewer, Screen, ScreenSource } from '../../model/console/screen.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { readKeyPair } from '../launch/certificate.ts';
@@ -8,12 +11,17 @@ import { runFiles } from '../qemu/run-files.ts';
 import type { Display } from './display.ts';
 import { reusedBufferSocket } from './reused-buffer-socket.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
+import { SideChannel } from './side-channel/side-channel.ts';
+import { mainChannelRequest, SpiceAgent } from './spice/agent.ts';
+import type { ChannelRequest, SpiceChannel } from './spice/channel.ts';
+import { linkOwnChannel } from './spice/own-client.ts';
 import { digestOfFile, encodePng, readThumbnail } from './thumbnail.ts';
 
 /** Serves the browser console and previews, and publishes the port and certificate by which the runner is reached. */
 export class Screens implements Subsystem, ScreenSource {
   private endpointStatus: StatusChange | undefined;
   private cached: { digest: string; png: Buffer } | undefined;
+  private side: { browser: Duplex; channel: SideChannel } | undefined;
   /** QEMU writes every screenshot to the same file. */
   private readonly screenshotMutex = pLimit(1);
 
@@ -23,6 +31,7 @@ export class Screens implements Subsystem, ScreenSource {
   ) {}
 
   async sync(): Promise<undefined> {
+    this.side?.channel.reportStatus();
     if (this.endpointStatus) return;
     const { environment, state, qmp } = this.context;
     const { tls } = state.current;
@@ -31,7 +40,7 @@ export class Screens implements Subsystem, ScreenSource {
     void qmp.closed.then(endpoint?.close);
     this.endpointStatus = {
       certificate: keyPair?.cert ?? null,
-      screen: endpoint ? { port: endpoint.port } : {},
+      screen: { ...(endpoint && { port: endpoint.port }), sideChannel: true },
     };
   }
 
@@ -45,6 +54,38 @@ export class Screens implements Subsystem, ScreenSource {
 
   open(viewer: BrowserViewer): Promise<Screen> {
     return this.display.admit(viewer, () => this.context.qemu.connect(runFiles.vnc, reusedBufferSocket));
+  }
+
+  async openSideChannel(user: string): Promise<Screen> {
+    const { context, display } = this;
+    const browser = display.browserOf(user);
+    const link = (request: ChannelRequest): Promise<SpiceChannel> =>
+      display.withOwnPassword(browser, (password) =>
+        linkOwnChannel(context, display.peers, request, password),
+      );
+    this.side?.channel.stream.destroy();
+    // QEMU keeps the limits that it was started with, so a change can only tighten them until the next start.
+    const sharing = () => sharingOf(context.state.current.spec.vm, context.facts().vm.spec.vm);
+    const channel = new SideChannel(new SpiceAgent(await link(mainChannelRequest)), link, sharing);
+    const { stream } = channel;
+    const close = (): void => void stream.destroy();
+    this.side = { browser, channel };
+    if (browser.destroyed) close();
+    browser.once('close', close);
+    stream.once('close', () => {
+      browser.off('close', close);
+      if (this.side?.channel === channel) this.side = undefined;
+    });
+    return { stream, eviction: () => undefined };
+  }
+
+  async sendFile(user: string, offer: FileOffer, content: Readable): Promise<void> {
+    const browser = this.display.browserOf(user);
+    // A script's console has no side channel, so one is opened for it.
+    if (this.side?.browser !== browser) (await this.openSideChannel(user)).stream.resume();
+    if (!this.side) throw new Refusal('no-console', 'The console has closed.');
+    // Leaving the stream open lets the caller answer a request whose body has not been read to its end.
+    await this.side.channel.sendFile(offer, content.iterator({ destroyOnReturn: false }));
   }
 
   screenshot(): Promise<Buffer> {

@@ -14,6 +14,8 @@ const stateSchema = z.object({
   /** Where SPICE listens. If these are absent, it is where the spec and the portal's own address say. */
   spicePort: z.number().optional(),
   listenAddress: z.string().optional(),
+  /** Where QEMU listens on loopback, if viewers reach it through the runner. */
+  innerSpicePort: z.number().optional(),
   kvm: z.boolean(),
   hasPassword: z.boolean(),
   tls: z.boolean().default(false),
@@ -23,8 +25,13 @@ const stateSchema = z.object({
   handOversDone: z.number(),
   /** The images in the CD drives. Absent until a CD has been changed, as `spec` has the first ones. */
   cdImages: z.array(z.string()).optional(),
+  hasAgentCd: z.boolean().default(false),
   /** The login agent has announced itself with a 220, and has not gone away since. */
   agentGreeted: z.boolean().default(false),
+  /** Its greeting has offered the command `resume`. */
+  agentResumes: z.boolean().default(false),
+  /** The user who has logged out from inside the guest. They are logged in again when a viewer connects. */
+  loggedOutUser: z.string().optional(),
   /**
    * A desktop session that may be open in the guest, recorded as soon as `login` is sent. It is `confirmed` while the
    * present agent vouches for it, and `isNew` until any agent has confirmed it once.
@@ -57,6 +64,8 @@ const stateSchema = z.object({
       user: z.string().optional(),
     })
     .optional(),
+  /** QEMU may have the password of the runner's own SPICE client in place of `password`. */
+  hasOwnPassword: z.boolean().default(false),
   /** The connected viewer. `port` is "browser" for the browser console, and `user` is "" if it is unknown. */
   viewer: z.object({ host: z.string(), port: z.string(), user: z.string() }).optional(),
 });

@@ -8,6 +8,7 @@ import type { Machine } from '../../model/vm/vm-spec.ts';
 import { cdSource } from '../launch/launch.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
 import { NoAnswerError } from '../qemu/qmp.ts';
+import { setAgentCd } from './agent-cd.ts';
 
 const cpuSlotsSchema = z.array(
   z.object({ type: z.string(), props: z.record(z.string(), z.number()), 'qom-path': z.string().optional() }),
@@ -23,7 +24,7 @@ export class LiveChanges implements Subsystem {
   private ram = 0;
   private balloonTarget = 0;
   private errors: string[] = [];
-  private lastAttempt = { generation: -1, retryAt: 0 };
+  private lastAttempt = { generation: -1, agentCd: false, retryAt: 0 };
 
   constructor(private readonly context: RunnerContext) {
     for (const event of ['DEVICE_DELETED', 'DEVICE_TRAY_MOVED', 'BALLOON_CHANGE', 'RESET']) {
@@ -37,12 +38,19 @@ export class LiveChanges implements Subsystem {
   async sync(): Promise<number | undefined> {
     const { vm } = this.context.facts();
     const { generation } = vm.metadata;
-    if (generation !== this.lastAttempt.generation || Date.now() >= this.lastAttempt.retryAt) {
-      const attempt = (this.lastAttempt = { generation, retryAt: Infinity });
+    const { agentCd = false } = vm.status;
+    const last = this.lastAttempt;
+    if (generation !== last.generation || agentCd !== last.agentCd || Date.now() >= last.retryAt) {
+      const attempt = (this.lastAttempt = { generation, agentCd, retryAt: Infinity });
       const isValid = !vm.metadata.unreadable && validateMachine(vm.spec.vm).next().done;
       // With an invalid spec nothing is changed, but the current CPUs and RAM are still read for the status.
       const machine = isValid ? vm.spec.vm : undefined;
-      const changes = [this.setCpus(machine), this.setRam(machine), this.setCds(machine)];
+      const changes = [
+        this.setCpus(machine),
+        this.setRam(machine),
+        this.setCds(machine),
+        setAgentCd(this.context, agentCd),
+      ];
       const rejected = (await Promise.allSettled(changes)).filter((result) => result.status === 'rejected');
       this.errors = rejected.map(({ reason }) => messageOf(reason));
       if (this.errors.length > 0) attempt.retryAt = Math.min(attempt.retryAt, Date.now() + retryMs);

@@ -3,8 +3,14 @@ import { onLines } from '../qemu/lines.ts';
 
 export type AgentCommand = { kind: 'login'; user: string; account: string } | { kind: 'logout' };
 
+/** What the text of a greeting says. Hotdesk's agents have always used the same words for a session's end. */
+export interface Greeting {
+  hasSessionEnded: boolean;
+  canResume: boolean;
+}
+
 export interface AgentListener {
-  onGreeting(): void;
+  onGreeting(greeting: Greeting): void;
   /** Also called for a command that has timed out. `error` is the agent's reply if it refused the command. */
   onAnswer(command: AgentCommand, error: string | undefined): void;
 }
@@ -40,6 +46,11 @@ export class LoginAgentClient {
     this.port.write(command.kind === 'login' ? `login ${command.account}\n` : 'logout\n');
   }
 
+  /** Brings the open session to the front. The answer is a line of information, which needs no attention. */
+  resume(): void {
+    if (!this.port.writableNeedDrain) this.port.write('resume\n');
+  }
+
   dropPendingCommands(): void {
     this.pending = [];
   }
@@ -48,7 +59,8 @@ export class LoginAgentClient {
     const code = /^(\d{3})(?: |$)/.exec(line)?.[1] ?? '';
     if (code === '220') {
       this.dropPendingCommands();
-      return this.listener.onGreeting();
+      const hasSessionEnded = line.startsWith('220 The session has ended');
+      return this.listener.onGreeting({ hasSessionEnded, canResume: line.endsWith(' [resume]') });
     }
     const failed = /^[45]/.test(code);
     const kind = { 201: 'login', 202: 'logout' }[code];

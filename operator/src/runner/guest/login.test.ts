@@ -9,12 +9,12 @@ import { vmSchema } from '../../model/vm/vm.ts';
 import { Login } from './login.ts';
 import { RunnerState } from '../context/runner-state.ts';
 
-let folder, login, sent, port, vm, events, portOpen, state;
+let folder, login, sent, port, vm, events, portOpen, state, arrivals, logouts;
 
 beforeEach(() => {
   vi.useFakeTimers({ toFake: ['Date'] });
   folder = mkdtempSync(join(tmpdir(), 'hotdesk-login-'));
-  [sent, events, portOpen] = [[], {}, true];
+  [sent, events, portOpen, arrivals, logouts] = [[], {}, true, 0, 0];
   vm = vmSchema.parse({ metadata: { name: 'desk' }, spec: { vm: { display: { loggedInUser: 'alice' } } } });
   port = new Duplex({
     read() {},
@@ -35,7 +35,12 @@ beforeEach(() => {
     query: async () => [{ label: 'login-agent', 'frontend-open': portOpen }],
   };
   const context: any = { qmp, state, log, facts: () => ({ vm }), changed() {} };
-  login = new Login(context, port, { isBooted: () => true, areViewersEvicted: () => true });
+  login = new Login(context, port, {
+    isBooted: () => true,
+    areViewersEvicted: () => true,
+    arrivals: () => arrivals,
+    onLogout: () => logouts++,
+  });
 });
 afterEach(() => {
   vi.useRealTimers();
@@ -174,3 +179,38 @@ test.each(['root', '-rf', 'a\nlogout', 'j.doe@example.org', 'Alice', '$(id)'])(
     expect(status()).toMatchObject({ reason: 'UnsafeName', loginFailure: { user: name } });
   },
 );
+
+test('after a Log Out in the guest, only a new viewer brings a new login', async () => {
+  await greetAndConfirmLogin();
+  await agentSays('220 The session has ended\n');
+  await agentSays('220 Ready\n');
+  await advanceSeconds(600);
+  expect([sent, logouts]).toEqual([['login alice'], 1]);
+  expect(status()).toMatchObject({ left: { user: 'alice', by: 'logout' }, reason: 'LoggedOut' });
+  arrivals++;
+  await login.sync();
+  expect([sent, status().left]).toEqual([['login alice', 'login alice'], null]);
+});
+
+test('a Log Out holds back neither the next user nor a restarted guest', async () => {
+  await greetAndConfirmLogin();
+  await agentSays('220 The session has ended\n');
+  events.RESET();
+  await greetAndConfirmLogin();
+  await agentSays('220 The session has ended\n');
+  await setDesiredUser('bob');
+  await agentSays('202 out\n');
+  expect([sent, status().left]).toEqual([['login alice', 'login alice', 'logout', 'login bob'], null]);
+});
+
+test.each([
+  ['220 Ready [resume]', ['login alice', 'resume']],
+  ['220 Ready', ['login alice']],
+])('after the greeting %s, a new viewer leads to %j', async (greeting, commands) => {
+  await agentSays(`${greeting}\n`);
+  await agentSays('201 in\n');
+  arrivals++;
+  await login.sync();
+  await agentSays('120 Done\n');
+  expect([sent, status().loggedInUser]).toEqual([commands, 'alice']);
+});

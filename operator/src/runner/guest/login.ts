@@ -4,7 +4,7 @@ import type { LoginFailureReason } from '../../model/vm/failure.ts';
 import { isSafeAccountName, desiredLogin, type Login as DesiredLogin } from '../../model/vm/login.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { isHandingOver } from '../../model/vm/vm.ts';
-import { LoginAgentClient, type AgentCommand } from './login-agent.ts';
+import { LoginAgentClient, type AgentCommand, type Greeting } from './login-agent.ts';
 import { loginAgentPort } from '../qemu/command-line.ts';
 import { isPortOpen, onPortChange } from './guest-port.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
@@ -13,6 +13,10 @@ export interface LoginDependencies {
   isBooted(): boolean;
   /** True once nobody who must not see the next session is connected or can reconnect. */
   areViewersEvicted(): boolean;
+  /** How many viewers have connected so far. */
+  arrivals(): number;
+  /** Called when the user has logged out from inside the guest. */
+  onLogout(): void;
 }
 
 /**
@@ -28,6 +32,7 @@ export class Login implements Subsystem {
   private readonly agent: LoginAgentClient;
   private pending: { command: AgentCommand; deadline: number } | undefined;
   private greetingCount = 0;
+  private seenArrivals = 0;
   private needsPortCheck = true;
   /** When to stop waiting for an agent's greeting. Infinity until a command has to wait for one. */
   private greetingDeadline = Infinity;
@@ -38,10 +43,7 @@ export class Login implements Subsystem {
     private readonly dependencies: LoginDependencies,
   ) {
     this.agent = new LoginAgentClient(port, {
-      onGreeting: () => {
-        this.greetingCount++;
-        this.resetAgentState(true);
-      },
+      onGreeting: (greeting) => this.onGreeting(greeting),
       onAnswer: (command, error) => this.onAnswer(command, error),
     });
     onPortChange(context.qmp, loginAgentPort, () => {
@@ -53,7 +55,7 @@ export class Login implements Subsystem {
       const { viewer, password } = context.state.current;
       const hasLivePassword = password?.user !== undefined && (password.expiresAt ?? 0) > Date.now();
       const used = !!viewer || hasLivePassword;
-      context.state.update({ session: undefined, used, usedByHand: used });
+      context.state.update({ session: undefined, loggedOutUser: undefined, used, usedByHand: used });
       this.resetAgentState(false);
     });
   }
@@ -67,6 +69,7 @@ export class Login implements Subsystem {
     if (this.needsPortCheck) await this.checkPort();
     // A viewer who is connected outside a confirmed session could log in by hand.
     if (state.current.viewer && !state.current.session?.confirmed) state.update({ usedByHand: true });
+    this.welcomeNewViewer();
     if (this.pending && Date.now() >= this.pending.deadline)
       this.fail(this.pending.command, 'TimedOut', 'The agent in the guest did not answer.');
     if (this.pending) return this.pending.deadline;
@@ -76,19 +79,23 @@ export class Login implements Subsystem {
     // During a hand-over nobody is desired, so that the last session ends before the next one begins.
     const desired = isHandingOver(vm) ? undefined : desiredLogin(vm);
     if (state.current.loginFailure?.user !== desired?.user) state.update({ loginFailure: undefined });
-    const { session, loginFailure } = state.current;
+    if (state.current.loggedOutUser !== desired?.user) state.update({ loggedOutUser: undefined });
+    const { session, loginFailure, loggedOutUser } = state.current;
     if (session && (session.user !== desired?.user || session.account !== desired.account))
       return this.logoutFailed ? undefined : this.send({ kind: 'logout' });
     this.logoutFailed = false;
-    return desired && !session?.confirmed && !loginFailure ? this.logIn(desired) : undefined;
+    return desired && !session?.confirmed && !loginFailure && !loggedOutUser
+      ? this.logIn(desired)
+      : undefined;
   }
 
   status(): StatusChange {
-    const { agentGreeted, session, loginFailure: failure } = this.context.state.current;
+    const { agentGreeted, session, loginFailure: failure, loggedOutUser } = this.context.state.current;
     const agentReason = agentGreeted ? 'VmopAgentStarted' : 'VmStopped';
     return {
       loggedInUser: session?.confirmed ? session.user : '',
       sessionUser: session?.user ?? null,
+      left: loggedOutUser ? { user: loggedOutUser, by: 'logout' } : null,
       loginFailure: failure ? { user: failure.user, message: failure.message, at: failure.at } : null,
       conditions: [
         { type: 'VmopAgentConnected', isTrue: agentGreeted, reason: agentReason },
@@ -98,12 +105,35 @@ export class Login implements Subsystem {
   }
 
   private loginCondition(): Omit<ConditionUpdate, 'type'> {
-    const { agentGreeted, session, loginFailure } = this.context.state.current;
+    const { agentGreeted, session, loginFailure, loggedOutUser } = this.context.state.current;
     const desired = desiredLogin(this.context.facts().vm);
     if (!desired) return { isTrue: false, reason: 'NotRequested' };
     if (session?.confirmed && session.user === desired.user) return { isTrue: true, reason: 'LoggedIn' };
+    if (loggedOutUser) return { isTrue: false, reason: 'LoggedOut' };
     if (loginFailure) return { isTrue: false, reason: loginFailure.reason, message: loginFailure.message };
     return { isTrue: false, reason: agentGreeted ? 'Processing' : 'VmopAgentDisconnected' };
+  }
+
+  private onGreeting({ hasSessionEnded, canResume }: Greeting): void {
+    const { state } = this.context;
+    const { session } = state.current;
+    this.greetingCount++;
+    state.update({ agentResumes: canResume });
+    if (hasSessionEnded && session?.confirmed) {
+      state.update({ loggedOutUser: session.user });
+      this.seenArrivals = this.dependencies.arrivals();
+      this.dependencies.onLogout();
+    }
+    this.resetAgentState(true);
+  }
+
+  /** Whoever opens the desktop wants their session: a new one after a logout, or the one behind a lock or a greeter. */
+  private welcomeNewViewer(): void {
+    const { state } = this.context;
+    if (this.seenArrivals === this.dependencies.arrivals()) return;
+    this.seenArrivals = this.dependencies.arrivals();
+    state.update({ loggedOutUser: undefined });
+    if (state.current.agentResumes && state.current.session?.confirmed) this.agent.resume();
   }
 
   private async checkPort(): Promise<void> {

@@ -8,6 +8,8 @@ import type { RunnerEnvironment } from '../context/environment.ts';
 
 export interface SpicePort {
   number: number;
+  /** Where QEMU listens on loopback, if viewers are to reach it through the runner. */
+  inner?: number;
   release: () => void;
 }
 
@@ -35,8 +37,9 @@ export async function isPortFree(port: number, host: string | undefined): Promis
  * Finds the port for a QEMU that is about to start. QEMU takes a moment to bind it, so an abstract socket named after
  * an automatic port keeps other runners from choosing it meanwhile, in whichever process or pod they are.
  */
-export async function claimSpicePort(
+async function claimPort(
   vm: Vm,
+  port: number | 'auto',
   { listenAddress, fixedPorts }: RunnerEnvironment,
 ): Promise<SpicePort> {
   const isFree = (port: number): Promise<boolean> =>
@@ -46,7 +49,6 @@ export async function claimSpicePort(
         : 'Check console.listenAddress';
       throw new Error(`${field}: port ${port} cannot be used (${messageOf(cause)}). ${advice}.`, { cause });
     });
-  const { port } = vm.spec.vm.display.spice;
   if (port !== 'auto') {
     if (await isFree(port)) return { number: port, release: () => undefined };
     throw new Error(`${field}: port ${port} is in use on this host. Give the VM a port of its own, or auto.`);
@@ -68,4 +70,23 @@ export async function claimSpicePort(
   throw new Error(
     `${field}: every port from ${first} to ${first + count - 1} is in use. Give the VM a number.`,
   );
+}
+
+export async function claimSpicePort(vm: Vm, environment: RunnerEnvironment): Promise<SpicePort> {
+  const { spice, clipboard } = vm.spec.vm.display;
+  const outer = await claimPort(vm, spice.port, environment);
+  if (clipboard !== 'toGuest') return outer;
+  const fixedPorts = (): Set<number | 'auto'> =>
+    new Set([outer.number, ...(environment.fixedPorts?.() ?? [])]);
+  try {
+    const inner = await claimPort(vm, 'auto', { ...environment, listenAddress: '127.0.0.1', fixedPorts });
+    return {
+      ...outer,
+      inner: inner.number,
+      release: () => [outer, inner].forEach(({ release }) => release()),
+    };
+  } catch (error) {
+    outer.release();
+    throw error;
+  }
 }

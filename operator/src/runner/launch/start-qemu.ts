@@ -6,6 +6,7 @@ import { RunnerState } from '../context/runner-state.ts';
 import { commandLine } from '../qemu/command-line.ts';
 import { Daemon, qemuProgram } from '../qemu/daemon.ts';
 import { prepareLaunch } from './launch.ts';
+import type { SpicePort } from './spice-port.ts';
 import { startTpm, stopTpm } from './tpm.ts';
 
 export type StartedQemu = { qemu: Daemon; state: RunnerState };
@@ -14,7 +15,7 @@ export type StartedQemu = { qemu: Daemon; state: RunnerState };
 export async function startQemu(
   vm: Vm,
   environment: RunnerEnvironment,
-  spicePort: number,
+  { number: spicePort, inner: innerSpicePort }: SpicePort,
   log: Log,
 ): Promise<StartedQemu> {
   const { runFolder, dataFolder, listenAddress = '0.0.0.0' } = environment;
@@ -26,10 +27,15 @@ export async function startQemu(
   // A fresh boot fulfils every reset, eviction and hand-over that was requested before it.
   const { resetsAsked: resetsDone, dropsAsked: dropsDone, handOversAsked: handOversDone } = vm.status;
   const run = { vmUid: vm.metadata.uid, spec: vm.spec, startedAt: Date.now(), kvm };
-  const spice = { spicePort, listenAddress, hasPassword, tls };
+  const spice = { spicePort, innerSpicePort, listenAddress, hasPassword, tls };
   const state = new RunnerState(runFolder, { ...run, ...spice, resetsDone, dropsDone, handOversDone }, log);
   state.update({}); // Writes the file before there is a QEMU that a later runner might have to adopt.
-  const args = commandLine(vm.spec.vm, launch);
+  const behindRunner = innerSpicePort && {
+    spicePort: innerSpicePort,
+    listenAddress: '127.0.0.1',
+    tls: false,
+  };
+  const args = commandLine(vm.spec.vm, { ...launch, ...behindRunner });
   if (vm.spec.vm.useTpm) await startTpm(environment);
   log.debug({ args }, 'Starting QEMU');
   return { qemu: await Daemon.start(qemuProgram, runFolder, args, launcher), state };

@@ -251,7 +251,7 @@ function storage(machine: Machine, { disks, cloudInitDisk, cds }: Launch): strin
 }
 
 function spice(
-  { display: { spice } }: Machine,
+  { display: { spice, clipboard, fileTransfer } }: Machine,
   { listenAddress, spicePort, hasPassword, tls }: Launch,
 ): string[] {
   // Ticketing is SPICE's password check. It refuses everyone until the runner has set a password through QMP.
@@ -260,6 +260,8 @@ function spice(
     addr: listenAddress,
     'disable-ticketing': hasPassword ? 'off' : 'on',
     'streaming-video': spice.streamingVideo,
+    'disable-copy-paste': clipboard === 'off' ? 'on' : undefined,
+    'disable-agent-file-xfer': fileTransfer === false ? 'on' : undefined,
   });
 }
 
@@ -267,6 +269,7 @@ export function commandLine(machine: Machine, launch: Launch): string[] {
   return [
     ...board(machine, launch),
     spice(machine, launch),
+    // `lossy=on` is no gain: JPEG takes more traffic for text, and leaves some of it smeared when it has come to rest.
     ['-vnc', `unix:${runFiles.vnc}`],
     ...firmware(launch),
     ...fixedDevices(machine),

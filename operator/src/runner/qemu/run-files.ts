@@ -6,6 +6,7 @@ export const runFiles = {
   vnc: 'vnc.sock',
   screenshot: 'screen.ppm',
   certificates: 'tls',
+  agentCd: 'agent.iso',
   tpm: 'tpm.sock',
   serial: 'serial.sock',
   guestAgent: 'guest-agent.sock',

@@ -51,7 +51,17 @@ function sortValue(vm: FleetVm, column: Column): string | number | null {
 function matches(vm: FleetVm, words: string[]): boolean {
   if (words.length === 0) return true;
   const user = sortValue(vm, 'consoleUser');
-  const text = [vm.name, vm.state, vm.node, vm.os, user, vm.holder?.user, ...vm.pools, ...vm.notes]
+  const text = [
+    vm.name,
+    vm.displayName,
+    vm.state,
+    vm.node,
+    vm.os,
+    user,
+    vm.holder?.user,
+    ...vm.pools,
+    ...vm.notes,
+  ]
     .join(' ')
     .toLowerCase();
   return words.every((word) => text.includes(word));

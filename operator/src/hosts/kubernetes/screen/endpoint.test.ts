@@ -25,7 +25,7 @@ async function endpoint() {
     screenshot: async () => Buffer.from('picture'),
     async open({ user }: any) {
       if (user !== viewer.user) throw new Refusal('in-use', 'desk is in use.');
-      return { stream: echo, wasEvicted: () => true };
+      return { stream: echo, eviction: () => 'logout' };
     },
   };
   const address = '127.0.0.1';
@@ -40,12 +40,12 @@ test('the portal gets screenshots, the stream, refusals, and why a stream ended'
   const source = remoteScreen(runner, key);
   expect(String(await source.screenshot())).toBe('picture');
   await expect(source.open({ ...viewer, user: 'bob' })).rejects.toMatchObject({ code: 'in-use' });
-  const { stream, wasEvicted } = await source.open(viewer);
+  const { stream, eviction } = await source.open(viewer);
   stream.write('hello');
   expect(String(await once(stream, 'data'))).toBe('hello');
   echo.destroy();
   await once(stream, 'close');
-  expect(wasEvicted()).toBe(true);
+  expect(eviction()).toBe('logout');
 });
 
 test("the runner closes the screen's stream when the portal disconnects", async () => {

@@ -1,16 +1,21 @@
-/** The TLS server on which a runner in a pod offers its screen: `GET /picture`, and a WebSocket that carries RFB. */
+/**
+ * The TLS server on which a runner in a pod offers its screen: `GET /picture`, `PUT /file`, and the WebSockets `/screen`
+ * and `/side-channel`.
+ */
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { createServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
+import * as z from 'zod';
 import { messageOf } from '../../../log.ts';
 import { Refusal } from '../../../model/access/refusal.ts';
 import { browserViewerSchema, type ScreenSource } from '../../../model/console/screen.ts';
+import { fileSchema } from '../../../model/console/side-channel.ts';
 import { relay } from '../../../runner/console/relay.ts';
 import type { Endpoint, KeyPair } from '../../../runner/context/environment.ts';
-import { verifyToken, evictedCloseCode, viewerHeader } from './token.ts';
+import { verifyToken, evictedCloseCode, userHeader, viewerHeader } from './token.ts';
 
 export interface EndpointOptions {
   vmUid: string;
@@ -33,15 +38,32 @@ function refusalOf(error: unknown): { code: string; message: string } {
   return { code: error instanceof Refusal ? error.code : 'runner-silent', message: messageOf(error) };
 }
 
+const userSchema = z.object({ user: z.string() });
+
+function headerOf<T>({ headers }: IncomingMessage, name: string, schema: z.ZodType<T>): T {
+  return schema.parse(JSON.parse(decodeURIComponent(String(headers[name]))));
+}
+
+async function respond(source: ScreenSource, request: IncomingMessage): Promise<Buffer | undefined> {
+  if (request.url !== '/file') return source.screenshot();
+  const { user, ...offer } = headerOf(request, userHeader, userSchema.extend(fileSchema.shape));
+  // What is left of a refused file is read and dropped, so that the answer gets through.
+  await source.sendFile(user, offer, request).finally(() => request.on('data', () => undefined));
+  return undefined;
+}
+
 async function admit(source: ScreenSource, request: IncomingMessage, head: Buffer): Promise<void> {
-  const { socket, headers } = request;
-  const viewer = browserViewerSchema.parse(JSON.parse(decodeURIComponent(String(headers[viewerHeader]))));
-  const screen = await source.open(viewer);
+  const { socket } = request;
+  const screen = await (request.url === '/side-channel'
+    ? source.openSideChannel(headerOf(request, userHeader, userSchema).user)
+    : source.open(headerOf(request, viewerHeader, browserViewerSchema)));
   if (socket.destroyed) return void screen.stream.destroy();
   socket.once('close', () => screen.stream.destroy());
   sockets.handleUpgrade(request, socket, head, (portal) => {
     relay(portal, screen.stream, heartbeat);
-    screen.stream.once('close', () => portal.close(screen.wasEvicted() ? evictedCloseCode : 1001));
+    screen.stream.once('close', () =>
+      portal.close(screen.eviction() ? evictedCloseCode : 1001, screen.eviction()),
+    );
   });
 }
 
@@ -52,12 +74,13 @@ export async function exposeScreen(
 ): Promise<Endpoint> {
   const isPortal = ({ headers }: IncomingMessage): boolean =>
     verifyToken(headers.authorization, portalPublicKey, { vmUid, certificate: keyPair.cert });
-  const limits = { handshakeTimeout: 10_000, headersTimeout: 10_000, requestTimeout: 10_000 };
+  // A file takes as long as it takes, and its transfer ends by itself if it stalls.
+  const limits = { handshakeTimeout: 10_000, headersTimeout: 10_000, requestTimeout: 0 };
   const server = createServer({ ...keyPair, ...limits, minVersion: 'TLSv1.3' })
     .on('request', (request, response) => {
       if (!isPortal(request)) return void response.writeHead(401, { Connection: 'close' }).end();
-      source.screenshot().then(
-        (png) => response.writeHead(200, { 'Content-Type': 'image/png' }).end(png),
+      respond(source, request).then(
+        (png) => response.writeHead(200, png && { 'Content-Type': 'image/png' }).end(png),
         (error: unknown) => response.writeHead(409).end(JSON.stringify(refusalOf(error))),
       );
     })

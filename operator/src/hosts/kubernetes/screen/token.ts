@@ -10,7 +10,9 @@ import { deriveKey } from '../../../store/portal-key.ts';
 const pkcs8Prefix = Buffer.from('302e020100300506032b657004220420', 'hex');
 
 export const viewerHeader = 'hotdesk-viewer';
-/** The WebSocket close code with which the runner says that it has evicted this viewer. */
+/** Names the user, and for a file its name and size. A runner that does not know it refuses for want of a viewer. */
+export const userHeader = 'hotdesk-user';
+/** The WebSocket close code with which the runner says that it has evicted this viewer. The reason may say why. */
 export const evictedCloseCode = 4000;
 
 export interface TokenAudience {

@@ -19,7 +19,7 @@ import { earliestAfter, inAssignmentOrder, release, type PoolPlan, type PoolStep
 import { inOrderOfArrival, type Pool, type VmRequest } from '../pool.ts';
 import { quarantinedUntil } from '../quarantine.ts';
 import { expectedBack } from './returning.ts';
-import { shouldRun, vmState, type Vm } from '../../vm/vm.ts';
+import { departureOf, shouldRun, vmState, type Vm } from '../../vm/vm.ts';
 import { planSpares } from './spare-plan.ts';
 
 function accountFor({ spec }: Pool, user: string): string | undefined {
@@ -63,7 +63,9 @@ function reviewAssignments(
       const askedAt = headOfLine(requests, parseTime(assignment.lastUsed) || now);
       const requeueRequest = { pool: name, user, roles, askedAt };
       steps.push({ ...release(vm, 'it has failed before they could open it', now), requeueRequest });
-    } else if (held.has(user)) steps.push(release(vm, 'they hold another VM of the pool', now));
+    } else if (pool.spec.releaseOnLogout && departureOf(vm) && vm.status.left?.user === user)
+      steps.push(release(vm, 'they have logged out or shut it down', now));
+    else if (held.has(user)) steps.push(release(vm, 'they hold another VM of the pool', now));
     else {
       held.set(user, vm);
       const desiredAccount = accountFor(pool, user);

@@ -7,11 +7,11 @@ import { AgentGuest } from '../support/agent-guest.ts';
 import { root, until } from '../support/processes.ts';
 
 const timeout = 600_000;
-const debian = execFileSync(join(root, 'tests/desktop/build-debian'), {
+const debian = execFileSync(join(root, 'tests/guests/build-debian'), {
   encoding: 'utf8',
   stdio: ['ignore', 'pipe', 'inherit'],
 }).trim();
-const pictures = process.env.DESKTOP_PICTURES ?? join(root, 'test-results/desktop');
+const pictures = process.env.DESKTOP_PICTURES ?? join(root, 'test-results/guests');
 mkdirSync(pictures, { recursive: true });
 
 /** The fraction of the screen in which two screenshots differ. */
@@ -83,11 +83,12 @@ async function boot(name: string, prepare: string) {
 
 test.for([
   { name: 'lightdm', program: 'lightdm', greeter: 'lightdm' },
+  { name: 'sddm', program: 'sddm', greeter: 'sddm' },
   { name: 'gdm', program: 'gdm3', greeter: 'Debian-gdm' },
 ])('$name shows the login screen, the desktop, and the login screen again', async (displayManager) => {
-  const { guest, send, sessions, waitForPicture, pollSlowly } = await boot(
+  const { guest, send, save, sessions, waitForPicture, pollSlowly } = await boot(
     displayManager.name,
-    `echo /usr/sbin/${displayManager.program} >/etc/X11/default-display-manager &&
+    `command -v ${displayManager.program} >/etc/X11/default-display-manager &&
      ln -sf /lib/systemd/system/${displayManager.name}.service /etc/systemd/system/display-manager.service`,
   );
   const waitForGreeter = () =>
@@ -106,6 +107,27 @@ test.for([
   const pids = await pollSlowly('Xfce runs', async () => /^\d+\n\d+$/.exec(await desktop())?.[0]);
   await waitForPicture('2-desktop', (shown) => isDrawn(shown) && difference(shown, loginScreen) > 0.3);
   expect(await send('login alice')).toMatch(/^201 /);
+  expect(await desktop()).toBe(pids);
+
+  // Switch User leaves the session behind another screen, and a screen saver locks it.
+  const sessionIs = async (property: string) =>
+    (await guest.shell(
+      `loginctl show-session --value -p ${property} $(loginctl show-user alice -p Display --value)`,
+    )) === 'yes';
+  const [isUsable, isLocked] = [() => sessionIs('Active'), () => sessionIs('LockedHint')];
+  await guest.shell(
+    'busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u 5',
+  );
+  await pollSlowly('the session is in the background', async () => !(await isUsable()));
+  expect(await send('resume')).toMatch(/^120 /);
+  await pollSlowly('the session is back', isUsable);
+  await pollSlowly(
+    'the screen is locked',
+    async () => (await guest.shell('loginctl lock-sessions'), isLocked()),
+  );
+  await save('2-locked');
+  expect(await send('resume')).toMatch(/^120 /);
+  await pollSlowly('the lock is gone', async () => !(await isLocked()));
   expect(await desktop()).toBe(pids);
 
   await guest.shell(`systemd-run --uid=alice sh -c 'trap "" TERM; sleep 9999'`);

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
@@ -10,4 +11,14 @@ function findRoot(folder: string): string {
 /** The path of a file that ships with Hotdesk, whether this code runs from its source or from the bundle. */
 export function shippedPath(path: string): string {
   return join(findRoot(import.meta.dirname), path);
+}
+
+/** Returns the script's standard output. The terminal stays with the script, as sudo may ask for a password. */
+export function runShippedScript(script: string, ...args: string[]): string {
+  const { status, stdout } = spawnSync(shippedPath(script), args, {
+    encoding: 'utf8',
+    stdio: ['inherit', 'pipe', 'inherit'],
+  });
+  if (status !== 0) throw new Error(`Hotdesk cannot go on, as ${script} failed.`);
+  return stdout.trim();
 }

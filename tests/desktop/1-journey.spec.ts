@@ -1,0 +1,97 @@
+import { button, expect, signIn, tile } from '../e2e/fixtures.ts';
+import { drawn, screen, screenSize } from '../e2e/screen.ts';
+import { inBackground, pasteCommand } from '../support/desktop.ts';
+import { listen, member, openDesktop, openEditor, playTone, sessionOf, stopTone, test } from './fixtures.ts';
+
+const text = 'Grüße → 世界 😀\nsecond line';
+
+test('a pupil works on a real desktop in the browser, and the next finds none of it', async ({
+  page,
+  browser,
+  classroom,
+}, info) => {
+  const run = sessionOf(classroom, 'alice');
+  const picture = (name: string) => page.screenshot({ path: info.outputPath(`${name}.png`) });
+  const heard = await listen(page);
+
+  await test.step('one click leads to a drawn desktop, with progress until then', async () => {
+    await signIn(page, classroom.url, 'alice');
+    await expect(tile(page, 'Room 12')).toContainText('Files on it are deleted');
+    await picture('1-tile');
+    await button(tile(page, 'Room 12'), 'Open desktop').click();
+    await expect(button(page, 'Show the screen anyway')).toBeVisible({ timeout: 300_000 });
+    await drawn(page);
+    await expect(page).toHaveTitle(/Room 12/);
+    await expect.poll(() => screenSize(page)).toEqual([1280, 671]);
+  });
+
+  await test.step('the image has its settings, its whole disk and no password', async () => {
+    expect(await run('date -d 2030-01-01 +%Z; hostname')).toBe(`CET\n${member}`);
+    expect(await run('setxkbmap -query')).toMatch(/layout: +de/);
+    expect(await run('df -BG --output=size /')).toContain('17G');
+    expect(await classroom.inGuest(member, "cut -d: -f2 /etc/shadow | grep -c '[^!*]'")).toBe('0');
+    expect(await classroom.inGuest(member, 'systemctl is-system-running')).toBe('running');
+  });
+
+  await test.step('text is pasted, and copied back', async () => {
+    const saved = await openEditor(run, 'essay.txt');
+    await page.evaluate((value) => navigator.clipboard.writeText(value), text);
+    await page.keyboard.press('Control+v');
+    await expect.poll(() => run('xdotool getactivewindow getwindowname')).toMatch(/^\*/);
+    for (const key of ['1', 'Control+s', 'Control+a', 'Control+c']) await page.keyboard.press(key);
+    await expect.poll(saved).toBe(`${text}1`);
+    await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe(`${text}1`);
+  });
+
+  await test.step('a dropped file arrives under its name', async () => {
+    const dataTransfer = await page.evaluateHandle(() => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File(['Hausaufgabe'], 'Aufsatz ü.txt'));
+      return transfer;
+    });
+    await screen(page).dispatchEvent('dragover', { dataTransfer });
+    await expect(page.getByText('Drop files here')).toBeVisible();
+    await screen(page).dispatchEvent('drop', { dataTransfer });
+    await expect(page.getByRole('alert')).toContainText('Aufsatz ü.txt has arrived');
+    expect(await run('cat "Desktop/Aufsatz ü.txt"')).toBe('Hausaufgabe');
+    await picture('2-desktop');
+  });
+
+  await test.step('the screen follows the window, and the pointer is where it points', async () => {
+    await page.setViewportSize({ width: 1030, height: 760 });
+    await expect.poll(() => screenSize(page)).toEqual([1024, 711]);
+    await screen(page).hover({ position: { x: 1000, y: 600 } });
+    await expect.poll(() => run('xdotool getmouselocation')).toMatch(/^x:(999|1000) y:(599|600) /);
+    await button(page, 'Full screen').click();
+    await expect.poll(async () => (await screenSize(page))[1]).toBe(await page.evaluate(() => innerHeight));
+    await page.evaluate(() => document.exitFullscreen());
+  });
+
+  await test.step('a tone is heard until it is muted', async () => {
+    await run(playTone);
+    await expect.poll(heard).toBe(440);
+    await button(page, 'Mute').click();
+    await expect.poll(heard).toBe(0);
+    await button(page, 'Turn the sound on').click();
+    await expect.poll(heard).toBe(440);
+    await run(stopTone);
+  });
+
+  await test.step('Log Out hands the desktop back', async () => {
+    await run(`echo secret >/var/tmp/note; ${inBackground('xfce4-session-logout --logout --fast')}`);
+    await expect(page.getByRole('alert')).toContainText('You have logged out');
+    await expect(button(page, 'Open a new desktop')).toBeVisible();
+    await picture('3-logged-out');
+    await button(page, 'Show my desktops').click();
+    await expect(tile(page, 'Room 12')).toContainText('Pool of 1 desktop');
+    await page.close();
+  });
+
+  await test.step('the next person finds none of it', async () => {
+    const next = await browser.newPage();
+    await openDesktop(next, classroom.url, 'bob');
+    expect(await classroom.inGuest(member, 'ls /home; ls /var/tmp | grep note')).toBe('bob');
+    expect(await sessionOf(classroom, 'bob')(pasteCommand)).toMatch(/not available/);
+    await next.close();
+  });
+});

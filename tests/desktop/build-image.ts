@@ -1,0 +1,3 @@
+import { desktopImage } from '../support/desktop.ts';
+
+export default () => void desktopImage();
