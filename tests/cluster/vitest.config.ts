@@ -24,6 +24,8 @@ export default defineConfig({
   test: {
     globalSetup: 'tests/cluster/support/prepare-cluster.ts',
     reporters: 'verbose',
-    projects: [group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]), group('alone', 2, 1, alone, [])],
+    projects: process.env.DESKTOP
+      ? [group('desktop', 1, 1, 'tests/cluster/pods/real-desktop.slow.ts', [])]
+      : [group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]), group('alone', 2, 1, alone, [])],
   },
 });

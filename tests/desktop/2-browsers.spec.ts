@@ -42,7 +42,7 @@ const browsers: Record<string, (x: X, url: string, info: TestInfo) => Promise<()
   async Chromium(x, url, info) {
     const env = { ...process.env, ...x.env };
     const browser = await chromium.launch({ ...info.project.use.launchOptions, headless: false, env });
-    await (await browser.newPage({ viewport: null, permissions: [] })).goto(url);
+    await (await browser.newPage({ viewport: null, permissions: undefined })).goto(url);
     return () => browser.close();
   },
 };
@@ -57,6 +57,7 @@ for (const [name, open] of Object.entries(browsers)) {
   test(`${name} carries AltGr, dead keys, the clipboard and its size`, async ({ page, classroom }, info) => {
     await openDesktop(page, classroom.url, 'bob');
     const [run, cookies] = [sessionOf(classroom, 'bob'), await page.context().cookies()];
+    await expect.poll(() => screenSize(page)).toEqual([1280, 671]);
     await page.close();
     // Cookies hold for all ports of a host, so this server can hand the session to the other browser.
     const door = createServer((_request, response) => {
@@ -87,9 +88,9 @@ for (const [name, open] of Object.entries(browsers)) {
         window,
       );
       await expect.poll(() => run('xrandr --current')).toMatch(/current (1088|1104) x/);
-      await x.run('xdotool', 'mousemove', '550', '450');
 
       const saved = await openEditor(run, `${name}.txt`);
+      await x.run('xdotool', 'mousemove', '550', '450', 'click', '1');
       let typed = '';
       for (const [layout, { keys, text }] of Object.entries(layouts)) {
         await Promise.all([x.run('setxkbmap', layout), run(`setxkbmap ${layout}`)]);

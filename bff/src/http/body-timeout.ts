@@ -9,7 +9,7 @@ function startTimer(response: Response): void {
   const { socket } = request;
   const timer = setTimeout(() => request.complete || socket.destroy(), timeoutMs).unref();
   timers.set(response, timer);
-  request.once('end', () => clearTimeout(timer));
+  request.once('close', () => clearTimeout(timer));
 }
 
 export const limitBodyTime: RequestHandler = ({ headers }, response, next) => {

@@ -6,6 +6,7 @@ import { getVm, screenUrl } from '../../api/vms.ts';
 import { nextStep } from '../../flows/open-console/rules.ts';
 import { explainError, explainFailure, explainVerdict } from '../../i18n/explain.ts';
 import { Observable } from '../../state/observable.ts';
+import { watchDeadKeys } from './keyboard/dead-keys.ts';
 import { KeySender } from './keyboard/key-sender.ts';
 import { openGuestTools, type GuestTools } from './side-channel/guest-tools.ts';
 
@@ -93,6 +94,8 @@ export class ScreenConnection {
     const onConnect = (): void => {
       clearTimeout(connectTimer);
       connectedAt = Date.now();
+      // noVNC has added its own listeners by now, and so sees a dead key before it is released.
+      watchDeadKeys(canvas, closed.signal);
       const tools = openGuestTools(this.name, canvas, closed.signal);
       this.state.set({ name: 'connected', rfb, canvas, keySender, tools });
     };

@@ -7,9 +7,7 @@ export type ClipboardProblem = { name: 'noAgent' | 'off' | 'tooLong' } | { name:
 
 const confirmTimeoutMs = 5000;
 
-/** The Clipboard API exists only over HTTPS and on localhost. Elsewhere the older command does the job. */
-async function writeClipboard(text: string): Promise<void> {
-  if (isSecureContext) return navigator.clipboard.writeText(text);
+function copyByCommand(text: string): void {
   const fill = (event: ClipboardEvent): void => {
     event.preventDefault();
     event.clipboardData?.setData('text/plain', text);
@@ -18,6 +16,15 @@ async function writeClipboard(text: string): Promise<void> {
   const isCopied = document.execCommand('copy');
   document.removeEventListener('copy', fill);
   if (!isCopied) throw new Error('The browser has refused to copy');
+}
+
+/** The Clipboard API exists only over HTTPS and on localhost, and may be forbidden. The older command then does the job. */
+async function writeClipboard(text: string): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    copyByCommand(text);
+  }
 }
 
 /** Text that is copied in the guest goes to this computer at once. This computer's text goes over at a paste key. */

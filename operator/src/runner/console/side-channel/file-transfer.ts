@@ -32,6 +32,7 @@ export class FileTransfer {
 
   async send(offer: FileOffer, content: AsyncIterable<Buffer>): Promise<void> {
     const { agent, id } = this;
+    const chunks = content[Symbol.asyncIterator]();
     const subscriptions = [
       agent.messages.add(({ type, body }) => {
         if (type === agentMessages.fileStatus && body.readUInt32LE() === id)
@@ -42,13 +43,15 @@ export class FileTransfer {
     try {
       await this.step(agent.send(agentMessages.fileStart, words(id), Buffer.from(offerText(offer))));
       while (!this.seen.has(statuses.ready)) await this.step();
-      await this.sendContent(offer.size, content[Symbol.asyncIterator]());
+      await this.sendContent(offer.size, chunks);
       while (!this.seen.has(statuses.done)) await this.step();
     } catch (error) {
       if (agent.isPresent) void agent.send(agentMessages.fileStatus, words(id, statuses.cancelled));
       throw error instanceof Refusal ? error : failure('the upload was cut off');
     } finally {
       for (const unsubscribe of subscriptions) unsubscribe();
+      // This lets go of the stream, so that the caller can drain it. It may have to wait for a chunk that was asked for.
+      chunks.return?.().catch(() => undefined);
     }
   }
 

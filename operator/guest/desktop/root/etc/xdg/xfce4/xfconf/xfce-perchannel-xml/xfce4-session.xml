@@ -14,7 +14,7 @@
     <property name="ssh-agent" type="empty"><property name="enabled" type="bool" value="false"/></property>
     <property name="gpg-agent" type="empty"><property name="enabled" type="bool" value="false"/></property>
   </property>
-  <!-- Programs with the same priority start together. -->
+  <!-- Programs with the same priority start together. The panel and the desktop would miss their theme beside xfsettingsd. -->
   <property name="sessions" type="empty">
     <property name="Failsafe" type="empty">
       <property name="IsFailsafe" type="bool" value="true"/>
@@ -24,9 +24,9 @@
       <property name="Client1_Command" type="array"><value type="string" value="xfsettingsd"/></property>
       <property name="Client1_Priority" type="int" value="15"/>
       <property name="Client2_Command" type="array"><value type="string" value="xfce4-panel"/></property>
-      <property name="Client2_Priority" type="int" value="15"/>
+      <property name="Client2_Priority" type="int" value="25"/>
       <property name="Client3_Command" type="array"><value type="string" value="xfdesktop"/></property>
-      <property name="Client3_Priority" type="int" value="15"/>
+      <property name="Client3_Priority" type="int" value="25"/>
     </property>
   </property>
 </channel>
