@@ -15,7 +15,7 @@ async function openInBrowser(page: Page) {
 
 function recordSocketUrls(page: Page) {
   const urls: string[] = [];
-  page.on('websocket', (socket) => urls.push(socket.url()));
+  page.on('websocket', (socket) => socket.url().includes('/screen') && urls.push(socket.url()));
   return urls;
 }
 

@@ -64,7 +64,10 @@ async function build(request: BuildRequest, env: Record<string, string>, lock: F
   try {
     await removeWork();
     await mkdir(work, { mode: 0o700 });
-    await run(sandboxed(shippedPath('operator/guest/desktop/build'), work), log, { signal, env });
+    await run(sandboxed(shippedPath('operator/guest/desktop/build'), work), log, {
+      signal,
+      env: { ...env, TMPDIR: work },
+    });
     const convert = ['convert', '-f', 'raw', '-O', 'qcow2', join(work, 'disk.img'), partial];
     await run(sandboxed('qemu-img', ...convert), new BuildLog(), { signal });
     const file = await open(partial);
