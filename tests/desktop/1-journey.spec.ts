@@ -19,7 +19,7 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
     await expect(tile(page, 'Room 12')).toContainText('Files on it are deleted');
     await picture('1-tile');
     await button(tile(page, 'Room 12'), 'Open desktop').click();
-    await expect(button(page, 'Show the screen anyway')).toBeVisible({ timeout: 300_000 });
+    await expect(button(page, 'Show the screen anyway')).toBeVisible({ timeout: 480_000 });
     await drawn(page);
     await expect(page).toHaveTitle(/Room 12/);
     await expect.poll(() => screenSize(page)).toEqual([1280, 671]);

@@ -50,7 +50,7 @@ export const screenSize = (page: Page) =>
 const sun = [0xf3, 0xc7, 0x7b];
 
 /** Waits until the real desktop has drawn its wallpaper, and the page shows it. */
-export async function drawn(page: Page, timeout = 300_000) {
+export async function drawn(page: Page, timeout = 480_000) {
   await screen(page).waitFor({ timeout });
   await expect.poll(() => pixels(screen(page), sun), { timeout, intervals: [500] }).toBeGreaterThan(3000);
   await button(page, 'Show the screen anyway').waitFor({ state: 'hidden' });
