@@ -45,7 +45,9 @@ test('the portal answers each route as the route table describes it', async () =
   ];
   const last = [`delete ${vms}/assignment`, `post ${vms}/stop`, 'post /auth/logout'];
   // Routes that need a provider, a WebSocket or an open console have tests of their own.
-  const testable = Object.keys(operations).filter((route) => !/oidc|oauth|release-name|screen|side-channel|files/.test(route));
+  const testable = Object.keys(operations).filter(
+    (route) => !/oidc|oauth|release-name|screen|side-channel|files/.test(route),
+  );
   const rest = testable.filter((route) => ![...first, ...last].includes(route));
   const isDelete = (route: string) => route.startsWith('delete');
 
