@@ -5,6 +5,8 @@ export { runOnKubernetes } from './on-kubernetes.ts';
 export { runOnOneHost } from './on-one-host.ts';
 export type { Operator, RunningOperator } from './operator.ts';
 export { audit, createLog, messageOf, type AuditLine, type Log } from './log.ts';
+export { plainAddress } from './addresses.ts';
+export { startListening } from './listen.ts';
 export { Listeners } from './listeners.ts';
 export { version } from './version.ts';
 
@@ -40,6 +42,7 @@ export { memberNoteNames, memberNotes, type MemberNote } from './model/pool/memb
 export * from './model/resource/conditions.ts';
 export { sortedKeys } from './model/resource/digest.ts';
 export { deadlineAfter } from './model/resource/duration.ts';
+export { captionLimits } from './model/resource/fields.ts';
 export { kinds, parseResource } from './model/resource/kinds.ts';
 export { describeSize, ramBytes } from './model/resource/sizes.ts';
 export * from './model/vm/failure.ts';

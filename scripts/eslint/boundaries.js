@@ -7,7 +7,7 @@ const root = resolve(import.meta.dirname, '../..');
 /** The layers of operator/src, lowest first. A file may import only from its own layer and from lower layers. */
 const operatorLayers = [
   /^(model|yaml)\//,
-  /^(log|listeners|loop|file-system|installation|version)\.ts$/,
+  /^(addresses|log|listen|listeners|loop|file-system|installation|version)\.ts$/,
   /^config\//,
   /^store\/[^/]+$/,
   /^kubernetes\//,

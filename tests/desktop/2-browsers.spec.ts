@@ -2,10 +2,12 @@ import { chromium, type TestInfo } from '@playwright/test';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { button, expect } from '../e2e/fixtures.ts';
 import { screen, screenSize } from '../e2e/screen.ts';
 import { copyCommand, pasteCommand } from '../support/desktop.ts';
+import { startLoudspeaker } from '../support/loudspeaker.ts';
 import { launch, stopProcess } from '../support/processes.ts';
 import { startX } from '../support/viewers.ts';
 import { listen, member, openDesktop, openEditor, playTone, sessionOf, stopTone, test } from './fixtures.ts';
@@ -54,7 +56,10 @@ const layouts = {
 };
 
 for (const [name, open] of Object.entries(browsers)) {
-  test(`${name} carries AltGr, dead keys, the clipboard and its size`, async ({ page, classroom }, info) => {
+  test(`${name} carries AltGr, dead keys, the clipboard, sound and its size`, async ({
+    page,
+    classroom,
+  }, info) => {
     await openDesktop(page, classroom.url, 'bob');
     const [run, cookies] = [sessionOf(classroom, 'bob'), await page.context().cookies()];
     await expect.poll(() => screenSize(page)).toEqual([1280, 671]);
@@ -68,7 +73,9 @@ for (const [name, open] of Object.entries(browsers)) {
     });
     await once(door.listen(0, '127.0.0.1'), 'listening');
     const x = await startX();
-    const close = await open(x, `http://127.0.0.1:${(door.address() as any).port}/`, info);
+    const loudspeaker = await startLoudspeaker(x.folder);
+    Object.assign(x.env, loudspeaker.env);
+    const close = await open(x, `http://127.0.0.1:${(door.address() as AddressInfo).port}/`, info);
     const press = (...keys: string[]) => x.run('xdotool', 'key', '--delay', '150', ...keys);
     try {
       const findWindow = () => x.run('xdotool', 'search', '--onlyvisible', '--name', 'Room 12');
@@ -107,10 +114,16 @@ for (const [name, open] of Object.entries(browsers)) {
       await x.copy('from the terminal keys');
       await press('ctrl+shift+v');
       await expect.poll(() => run(pasteCommand)).toBe('from the terminal keys');
+
+      await run(playTone);
+      await expect.poll(loudspeaker.pitch).toBe(440);
+      await run(stopTone);
+      await expect.poll(loudspeaker.pitch).toBe(0);
     } finally {
       writeFileSync(info.outputPath('screen.xwd'), x.screen());
       await run('pkill -KILL mousepad');
       await close();
+      await loudspeaker.close();
       await x.close();
       door.close();
     }
@@ -139,7 +152,7 @@ test.describe('on a dense display, over plain HTTP', () => {
 
     // A browser lets a page copy only just after a key or a click. Playwright's own calls count as such.
     await page.evaluate(() => {
-      document.execCommand = () => (delete (document as any).execCommand, false);
+      document.execCommand = () => !Reflect.deleteProperty(document, 'execCommand');
     });
     await run(copyCommand('über HTTP'));
     await button(page, 'Copy to this computer').click();
@@ -148,6 +161,28 @@ test.describe('on a dense display, over plain HTTP', () => {
     await expect(page.getByRole('textbox', { name: 'Text' })).toHaveValue('über HTTP');
     await page.keyboard.press('Escape');
     await page.screenshot({ path: info.outputPath('dense.png') });
+  });
+});
+
+test.describe('in a browser that presents itself as a Mac', () => {
+  test.use({ userAgent: 'Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) Chrome/140.0.0.0' });
+
+  test('Command with V and X stands for Ctrl', async ({ page, classroom }) => {
+    await page.addInitScript(() => Object.defineProperty(navigator, 'platform', { value: 'MacIntel' }));
+    await openDesktop(page, classroom.url, 'bob');
+    const run = sessionOf(classroom, 'bob');
+    const saved = await openEditor(run, 'mac.txt');
+    await page.evaluate(() => navigator.clipboard.writeText('Äpfel'));
+    // Chromium on Linux pastes at this key only if the event names the command, as macOS has it do.
+    const keyboard = await page.context().newCDPSession(page);
+    await page.keyboard.down('Meta');
+    const commandV = { key: 'v', code: 'KeyV', modifiers: 4, commands: ['paste'] };
+    await keyboard.send('Input.dispatchKeyEvent', { type: 'rawKeyDown', ...commandV });
+    await page.keyboard.up('Meta');
+    await expect.poll(() => page.keyboard.press('Control+s').then(saved)).toBe('Äpfel');
+    for (const key of ['1', 'Control+a', 'Meta+x']) await page.keyboard.press(key);
+    await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe('Äpfel1');
+    await run('pkill -KILL mousepad');
   });
 });
 

@@ -47,6 +47,21 @@ test('files keep their names and bytes, never replace another, and can be cancel
   await expect.poll(() => run('ls Desktop')).toContain('film.mkv');
   await button(page, 'Cancel').click();
   await expect.poll(() => run('ls Desktop')).not.toContain('film.mkv');
+
+  // The console is opened elsewhere in the middle of a transfer.
+  await picker.setInputFiles(film);
+  await expect.poll(() => run('ls Desktop')).toContain('film.mkv');
+  const elsewhere = await openScreen(bob, member);
+  await expect(page.getByText('before all the files had arrived')).toBeVisible();
+  await expect.poll(() => run('ls Desktop')).not.toContain('film.mkv');
+  const together = ['one', 'two', 'three'].map((name) => putFile(bob, member, `${name}.part`, name));
+  expect(await Promise.all(together)).toEqual([{ status: 204 }, { status: 204 }, { status: 204 }]);
+  expect(await run('cat Desktop/*.part')).toBe('onethreetwo');
+  elsewhere.socket.close();
+  await button(page, 'Dismiss').click();
+  await button(page, 'Reconnect').click();
+  await expect(button(page, 'Send files')).toBeEnabled();
+
   truncateSync(film, 2 ** 32 + 1);
   await picker.setInputFiles(film);
   await expect(page.getByRole('alert')).toContainText('at most 4 GiB');

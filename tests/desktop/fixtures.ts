@@ -5,6 +5,10 @@ import { desktopVm, inBackground, inSession } from '../support/desktop.ts';
 import { poolFrom } from '../support/manifests.ts';
 import { OneHost } from '../support/one-host.ts';
 
+declare global {
+  var ear: AnalyserNode | undefined;
+}
+
 export const member = 'classroom-001';
 
 /** One pool with one member serves all tests, as each boot takes a minute. */
@@ -51,19 +55,19 @@ export async function openEditor(run: (command: string) => Promise<string>, name
 /** Returns a function that gives the loudest frequency that reaches the loudspeakers. */
 export async function listen(page: Page) {
   await page.addInitScript(() => {
-    const { connect } = AudioNode.prototype as any;
-    (AudioNode.prototype as any).connect = function (this: AudioNode, target: AudioNode) {
-      if (target instanceof AudioDestinationNode)
-        connect.call(
-          this,
-          ((window as any).ear = new AnalyserNode(this.context, { fftSize: 8192, smoothingTimeConstant: 0 })),
-        );
-      return connect.call(this, target);
-    };
+    AudioNode.prototype.connect = new Proxy(AudioNode.prototype.connect, {
+      apply(connect, node: AudioNode, [target]) {
+        if (target instanceof AudioDestinationNode) {
+          window.ear = new AnalyserNode(node.context, { fftSize: 8192, smoothingTimeConstant: 0 });
+          Reflect.apply(connect, node, [window.ear]);
+        }
+        return Reflect.apply(connect, node, [target]);
+      },
+    });
   });
   return () =>
     page.evaluate(() => {
-      const { ear } = window as any;
+      const { ear } = window;
       if (ear?.context.state !== 'running') return 0;
       const levels = new Float32Array(ear.frequencyBinCount);
       ear.getFloatFrequencyData(levels);

@@ -81,14 +81,22 @@ async function boot(name: string, prepare: string) {
   };
 }
 
+const waysToLoseTheDesktop = {
+  lock: 'loginctl lock-sessions',
+  switch:
+    'busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u 5',
+};
+
+// light-locker is Debian's own choice for Xfce. It locks by switching to LightDM's login screen, as Switch User does.
 test.for([
-  { name: 'lightdm', program: 'lightdm', greeter: 'lightdm' },
-  { name: 'sddm', program: 'sddm', greeter: 'sddm' },
-  { name: 'gdm', program: 'gdm3', greeter: 'Debian-gdm' },
+  { name: 'lightdm', program: 'lightdm', greeter: 'lightdm', locker: 'light-locker' },
+  { name: 'sddm', program: 'sddm', greeter: 'sddm', locker: 'xss-lock -- i3lock -n' },
+  { name: 'gdm', program: 'gdm3', greeter: 'Debian-gdm', locker: 'xss-lock -- i3lock -n' },
 ])('$name shows the login screen, the desktop, and the login screen again', async (displayManager) => {
-  const { guest, send, save, sessions, waitForPicture, pollSlowly } = await boot(
+  const { guest, send, sessions, waitForPicture, pollSlowly } = await boot(
     displayManager.name,
     `command -v ${displayManager.program} >/etc/X11/default-display-manager &&
+     printf '[Desktop Entry]\\nType=Application\\nExec=${displayManager.locker}\\n' >/etc/xdg/autostart/locker.desktop &&
      ln -sf /lib/systemd/system/${displayManager.name}.service /etc/systemd/system/display-manager.service`,
   );
   const waitForGreeter = () =>
@@ -105,29 +113,20 @@ test.for([
   expect(await guest.shell('id -u alice; stat -c %u:%g /home/alice')).toBe('1100\n1100:1100');
   const desktop = () => guest.shell('pgrep -u alice -x xfce4-panel && pgrep -u alice -x xfdesktop');
   const pids = await pollSlowly('Xfce runs', async () => /^\d+\n\d+$/.exec(await desktop())?.[0]);
-  await waitForPicture('2-desktop', (shown) => isDrawn(shown) && difference(shown, loginScreen) > 0.3);
+  const ownScreen = await waitForPicture(
+    '2-desktop',
+    (shown) => isDrawn(shown) && difference(shown, loginScreen) > 0.3,
+  );
   expect(await send('login alice')).toMatch(/^201 /);
   expect(await desktop()).toBe(pids);
 
-  // Switch User leaves the session behind another screen, and a screen saver locks it.
-  const sessionIs = async (property: string) =>
-    (await guest.shell(
-      `loginctl show-session --value -p ${property} $(loginctl show-user alice -p Display --value)`,
-    )) === 'yes';
-  const [isUsable, isLocked] = [() => sessionIs('Active'), () => sessionIs('LockedHint')];
-  await guest.shell(
-    'busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u 5',
-  );
-  await pollSlowly('the session is in the background', async () => !(await isUsable()));
-  expect(await send('resume')).toMatch(/^120 /);
-  await pollSlowly('the session is back', isUsable);
-  await pollSlowly(
-    'the screen is locked',
-    async () => (await guest.shell('loginctl lock-sessions'), isLocked()),
-  );
-  await save('2-locked');
-  expect(await send('resume')).toMatch(/^120 /);
-  await pollSlowly('the lock is gone', async () => !(await isLocked()));
+  await pollSlowly('the locker runs', () => guest.shell("pgrep -u alice 'light-locker|xss-lock'"));
+  for (const [step, command] of Object.entries(waysToLoseTheDesktop)) {
+    await guest.shell(command);
+    await waitForPicture(`2-${step}`, (shown) => difference(shown, ownScreen) > 0.3);
+    expect(await send('resume')).toMatch(/^120 /);
+    await waitForPicture(`2-back-after-${step}`, (shown) => difference(shown, ownScreen) < 0.1);
+  }
   expect(await desktop()).toBe(pids);
 
   await guest.shell(`systemd-run --uid=alice sh -c 'trap "" TERM; sleep 9999'`);

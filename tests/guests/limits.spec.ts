@@ -90,4 +90,33 @@ test('with clipboard: toGuest, text goes in and never out, in the browser and th
     expect(await ended).toEqual({ code: 4000, reason: 'shutdown' });
     await alice.waitForVm('exam', { state: 'stopped', leftBy: 'shutdown' });
   });
+
+  await test.step('after a new start, off applies to the viewer too', async () => {
+    await alice.must('POST', 'api/vms/exam/start');
+    await alice.waitForVm('exam', { loggedInUser: 'alice' }, 400_000);
+    await expect.poll(() => run('pgrep -x spice-vdagent && pgrep -x xfdesktop')).toMatch(/^\d+\n\d+$/);
+    const viewer = await host.viewer(await alice.connectionFile('exam'));
+    await alice.waitForVm('exam', { consoleConnected: true });
+    // The size travels on the same channel as the clipboard would, and so cannot overtake it.
+    const resize = async (width: number) => {
+      const window = await viewer.run('xdotool', 'search', '--sync', '--onlyvisible', '--name', 'exam');
+      await viewer.run(
+        'xdotool',
+        'windowfocus',
+        window.trim(),
+        'windowsize',
+        window.trim(),
+        `${width}`,
+        '700',
+      );
+      await expect.poll(() => run('xrandr --current')).toContain(`current ${width} x`);
+    };
+    await resize(1104);
+    await run(copyCommand('the answers'));
+    await resize(1008);
+    expect(await viewer.paste()).not.toContain('answers');
+    await viewer.copy('smuggled');
+    await resize(1104);
+    expect(await run(pasteCommand)).toBe('the answers');
+  });
 });

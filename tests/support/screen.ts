@@ -65,5 +65,5 @@ export async function openSideChannel(user: Visitor, vm: string): Promise<any> {
 /** `name` goes into the path as it is. */
 export async function putFile(user: Visitor, vm: string, name: string, body: string | Buffer, headers = {}) {
   const response = await user.open(`api/vms/${vm}/files/${name}`, { method: 'PUT', body, headers });
-  return { status: response.status, code: response.ok ? undefined : ((await response.json()) as any).code };
+  return { status: response.status, code: response.ok ? undefined : (await response.json()).code };
 }

@@ -1,3 +1,4 @@
+import { captionLimits } from '@hotdesk/operator';
 import { existsSync } from 'node:fs';
 import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -96,6 +97,9 @@ export function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void>
 export function writeFallbackPool(folder: string, cause: string): Promise<void> {
   const description = `The Debian desktop could not be built, so here is a shell instead. ${cause}`;
   const spec = { permissions: poolGrants, loginOnAssignment: true, size: 2, template: tinySpec([]) };
-  const caption = { displayName: 'A tiny guest instead', description: description.slice(0, 400) };
+  const caption = {
+    displayName: 'A tiny guest instead',
+    description: description.slice(0, captionLimits.description),
+  };
   return writeMissing(folder, { [fallbackName]: { ...caption, ...spec } });
 }

@@ -1,5 +1,4 @@
-import { messageOf } from '@hotdesk/operator';
-import { once } from 'node:events';
+import { messageOf, startListening } from '@hotdesk/operator';
 import type { AddressInfo, Server } from 'node:net';
 
 /** Binds a server and resolves with its port. `setting` is what the error tells the administrator to change. */
@@ -9,7 +8,7 @@ export async function bind(
   host: string | undefined,
   setting: string,
 ): Promise<number> {
-  await once(server.listen({ port, host, backlog: 4096 }), 'listening').catch((error: unknown) => {
+  await startListening(server, { port, host, backlog: 4096 }).catch((error: unknown) => {
     const isPort = /EADDRINUSE|EACCES/.test(messageOf(error));
     const advice = isPort
       ? `Choose another with ${setting}`

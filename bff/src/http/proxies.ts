@@ -1,12 +1,12 @@
 /** Decides whose `X-Forwarded-For`, `-Proto` and `-Host` headers are trusted, and finds the client address. */
-import type { Config } from '@hotdesk/operator';
+import { plainAddress, type Config } from '@hotdesk/operator';
 import type { Request } from 'express';
 import ipaddr from 'ipaddr.js';
 import { isIP, isIPv6 } from 'node:net';
 
 /** Strips the port that some proxies add, and the prefix with which a dual-stack socket writes IPv4 as IPv6. */
 function normalizeAddress(text: string): string {
-  return text.replace(/^\[(.*)](?::\d+)?$|^([\d.]+):\d+$/, '$1$2').replace(/^::ffff:(?=\d+\.)/i, '');
+  return plainAddress(text.replace(/^\[(.*)](?::\d+)?$|^([\d.]+):\d+$/, '$1$2'));
 }
 
 /** IPv4 addresses are mapped into IPv6, so that either notation matches a range in the other. A zone is dropped. */

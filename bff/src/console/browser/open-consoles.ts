@@ -35,7 +35,10 @@ function checkAccess(connection: BrowserConsole): void {
   if (!connection.screen.isFor(connection.person)) disconnect(connection, 'not-permitted');
 }
 
-/** The server keeps the time, because a browser may freeze a tab and still answer its pings. */
+/**
+ * The server keeps the time, because a browser may freeze a tab and still answer its pings. It watches every console
+ * from its first byte, since a timeout may be set later, and RFB cannot be read from the middle.
+ */
 export function closeWhenUntouched(connection: BrowserConsole): void {
   const { socket, screen } = connection;
   const input = new InputWatcher();

@@ -43,7 +43,7 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
   const backButton = useRef<HTMLButtonElement>(null);
   const [connection] = useState(() => new ScreenConnection(name));
   const state = useObservable(connection.state);
-  const textLost = useObservable(connection.textLost);
+  const interrupted = useObservable(connection.interrupted);
   const [fit, setFit] = useState(true);
   const [touchKeyboard, setTouchKeyboard] = useState(false);
   const [textDialogOpen, setTextDialogOpen] = useState(false);
@@ -165,8 +165,11 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
           {tools && <ClipboardNote tools={tools} onDone={focusScreen} />}
           {tools && <FileNotes tools={tools} onDone={focusScreen} />}
           {keySender && <TypingNote keySender={keySender} onStop={focusScreen} />}
-          {textLost && (
-            <ErrorNote text={t('text.interrupted')} onDismiss={() => connection.textLost.set(false)} />
+          {interrupted && (
+            <ErrorNote
+              text={t(`${interrupted}.interrupted`)}
+              onDismiss={() => connection.interrupted.set(undefined)}
+            />
           )}
         </div>
       </div>

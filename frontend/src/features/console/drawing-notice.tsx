@@ -14,6 +14,12 @@ interface Props {
 
 const checkMs = 300;
 
+function showsNothing(canvas: HTMLCanvasElement): boolean {
+  const { width, height } = canvas;
+  const picture = width > 0 && height > 0 && canvas.getContext('2d')?.getImageData(0, 0, width, height);
+  return !picture || isBlank(picture);
+}
+
 /** After an automatic login, covers the screen until the desktop has drawn something. It then never comes back. */
 export function DrawingNotice({ vm, canvas, onDone }: Props): ReactNode {
   const { t } = useTranslation(['console', 'openConsole']);
@@ -23,11 +29,10 @@ export function DrawingNotice({ vm, canvas, onDone }: Props): ReactNode {
   const isWatching = phase !== 'over' && vm.automaticLogin;
   useEffect(() => {
     if (!isWatching) return;
-    const timer = setInterval(() => {
-      const { width, height } = canvas;
-      const picture = width > 0 && height > 0 && canvas.getContext('2d')?.getImageData(0, 0, width, height);
-      setPhase(isLoggingIn || !picture || isBlank(picture) ? 'waiting' : 'over');
-    }, checkMs);
+    const timer = setInterval(
+      () => setPhase(isLoggingIn || showsNothing(canvas) ? 'waiting' : 'over'),
+      checkMs,
+    );
     return () => clearInterval(timer);
   }, [canvas, isWatching, isLoggingIn]);
 

@@ -51,8 +51,8 @@ function terminalStateOf(vm: VmView, userInitiated: boolean): ConnectionState | 
 /** Shows a VM's screen in an element through noVNC, and reconnects whenever the connection is lost. */
 export class ScreenConnection {
   readonly state = new Observable<ConnectionState>({ name: 'connecting' });
-  /** Whether a connection ended while text was still being typed. */
-  readonly textLost = new Observable(false);
+  /** What was still on its way to the guest when a connection ended. */
+  readonly interrupted = new Observable<'text' | 'files' | undefined>(undefined);
   #attempt = new AbortController();
   #failures = 0;
   #lastInputAt = 0;
@@ -90,18 +90,20 @@ export class ScreenConnection {
     this.#watchInput(rfb, canvas, signal);
     const connectTimer = setTimeout(() => socket.close(), timeoutMs);
     let connectedAt: number | undefined;
+    let tools: GuestTools | undefined;
 
     const onConnect = (): void => {
       clearTimeout(connectTimer);
       connectedAt = Date.now();
       // noVNC has added its own listeners by now, and so sees a dead key before it is released.
       watchDeadKeys(canvas, closed.signal);
-      const tools = openGuestTools(this.name, canvas, closed.signal);
+      tools = openGuestTools(this.name, canvas, closed.signal);
       this.state.set({ name: 'connected', rfb, canvas, keySender, tools });
     };
     const onClose = ({ code, reason }: CloseEvent): void => {
       clearTimeout(connectTimer);
-      if (keySender.remaining.current > 0) this.textLost.set(true);
+      if (keySender.remaining.current > 0) this.interrupted.set('text');
+      if (tools?.files.transfers.current.current) this.interrupted.set('files');
       keySender.stop();
       closed.abort();
       if (code === deliberateCloseCode)

@@ -79,6 +79,7 @@ export const browserConsole: Catalogue['console'] = {
     sent_one: '{{name}} ist auf dem Desktop angekommen.',
     sent_other: '{{count}} Dateien sind auf dem Desktop angekommen.',
     failed: '{{name}} wurde nicht gesendet. {{cause}}',
+    interrupted: 'Die Verbindung ist abgebrochen, bevor alle Dateien angekommen waren.',
     folder: '{{name}} ist ein Ordner. Packen Sie ihn zuerst in eine ZIP-Datei.',
     tooLarge: 'Eine Datei darf höchstens {{size}} groß sein.',
     tooMany: 'Senden Sie höchstens {{count}} Dateien auf einmal.',

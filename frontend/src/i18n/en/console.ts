@@ -67,6 +67,7 @@ export const browserConsole = {
     sent_one: '{{name}} has arrived on the desktop.',
     sent_other: '{{count}} files have arrived on the desktop.',
     failed: '{{name}} was not sent. {{cause}}',
+    interrupted: 'The connection was lost before all the files had arrived.',
     folder: '{{name}} is a folder. Pack it into a ZIP file first.',
     tooLarge: 'A file can have at most {{size}}.',
     tooMany: 'Send at most {{count}} files at a time.',

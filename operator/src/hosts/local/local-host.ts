@@ -11,7 +11,7 @@ import { fingerprint } from '../../model/vm/needs-restart.ts';
 import type { ScreenSource } from '../../model/console/screen.ts';
 import { vmSchema, type Vm } from '../../model/vm/vm.ts';
 import { RunnerState } from '../../runner/context/runner-state.ts';
-import { localAddressOf } from '../../runner/console/spice/own-client.ts';
+import { localAddressOf } from '../../addresses.ts';
 import { imageProgress } from '../../runner/launch/image-progress.ts';
 import { findQemu } from '../../runner/qemu/daemon.ts';
 import type { StartedQemu } from '../../runner/launch/start-qemu.ts';

@@ -12,6 +12,8 @@ export const maxFileBytes = 4096 * MiB;
 /** Linux allows 255, and the guest adds a number to a name that is taken. */
 const maxFileNameBytes = 240;
 
+const codecSchema = z.enum(['opus', 'pcm']);
+
 export const pageMessageSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('paste'),
@@ -25,11 +27,11 @@ export const pageMessageSchema = z.discriminatedUnion('type', [
     /** How many of the guest's pixels make one CSS pixel. */
     scale: z.number().min(0.25).max(8),
   }),
-  z.object({ type: z.literal('sound'), codec: z.enum(['opus', 'pcm']).nullable() }),
+  z.object({ type: z.literal('sound'), codec: codecSchema.nullable() }),
 ]);
 
 export type PageMessage = z.output<typeof pageMessageSchema>;
-export type Codec = 'opus' | 'pcm';
+export type Codec = z.output<typeof codecSchema>;
 
 export interface Sharing {
   clipboard: NonNullable<Machine['display']['clipboard']>;

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import pLimit from 'p-limit';
 import * as z from 'zod';
+import { plainAddress } from '../../addresses.ts';
 import { admitToConsole } from '../../model/console/admission.ts';
 import {
   validateDisplaySecret,
@@ -18,7 +19,7 @@ import type { BrowserViewer, Eviction, Screen } from '../../model/console/screen
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { isHandingOver } from '../../model/vm/vm.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
-import { plainAddress, SpicePeers, type Peer } from './spice/peers.ts';
+import { SpicePeers, type Peer } from './spice/peers.ts';
 import { channelTypes } from './spice/wire.ts';
 
 const peerSchema = z.object({ host: z.string(), port: z.string(), 'channel-type': z.number().optional() });

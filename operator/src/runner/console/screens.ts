@@ -2,7 +2,6 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Duplex, Readable } from 'node:stream';
 import pLimit from 'p-limit';
-import { Refusal } from '../../model/access/refusal.ts';
 import { sharingOf, type FileOffer } from '../../model/console/side-channel.ts';
 import type { BrowserViewer, Screen, ScreenSource } from '../../model/console/screen.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
@@ -22,6 +21,8 @@ export class Screens implements Subsystem, ScreenSource {
   private endpointStatus: StatusChange | undefined;
   private cached: { digest: string; png: Buffer } | undefined;
   private side: { browser: Duplex; channel: SideChannel } | undefined;
+  /** SPICE takes one client, so a second side channel that opened meanwhile would end the first. */
+  private readonly sideMutex = pLimit(1);
   /** QEMU writes every screenshot to the same file. */
   private readonly screenshotMutex = pLimit(1);
 
@@ -57,8 +58,12 @@ export class Screens implements Subsystem, ScreenSource {
   }
 
   async openSideChannel(user: string): Promise<Screen> {
+    const { stream } = await this.sideMutex(() => this.replaceSideChannel(this.display.browserOf(user)));
+    return { stream, eviction: () => undefined };
+  }
+
+  private async replaceSideChannel(browser: Duplex): Promise<SideChannel> {
     const { context, display } = this;
-    const browser = display.browserOf(user);
     const link = (request: ChannelRequest): Promise<SpiceChannel> =>
       display.withOwnPassword(browser, (password) =>
         linkOwnChannel(context, display.peers, request, password),
@@ -76,16 +81,20 @@ export class Screens implements Subsystem, ScreenSource {
       browser.off('close', close);
       if (this.side?.channel === channel) this.side = undefined;
     });
-    return { stream, eviction: () => undefined };
+    return channel;
   }
 
   async sendFile(user: string, offer: FileOffer, content: Readable): Promise<void> {
-    const browser = this.display.browserOf(user);
-    // A script's console has no side channel, so one is opened for it.
-    if (this.side?.browser !== browser) (await this.openSideChannel(user)).stream.resume();
-    if (!this.side) throw new Refusal('no-console', 'The console has closed.');
+    const channel = await this.sideMutex(async () => {
+      const browser = this.display.browserOf(user);
+      if (this.side?.browser === browser) return this.side.channel;
+      // A script's console has no side channel, so one is opened for it.
+      const opened = await this.replaceSideChannel(browser);
+      opened.stream.resume();
+      return opened;
+    });
     // Leaving the stream open lets the caller answer a request whose body has not been read to its end.
-    await this.side.channel.sendFile(offer, content.iterator({ destroyOnReturn: false }));
+    await channel.sendFile(offer, content.iterator({ destroyOnReturn: false }));
   }
 
   screenshot(): Promise<Buffer> {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type ListenOptions, type Server } from 'node:net';
 import { hasCode } from '../../file-system.ts';
+import { startListening } from '../../listen.ts';
 import { messageOf } from '../../log.ts';
 import { autoPort, autoPorts } from '../../model/vm/spice-port.ts';
 import type { Vm } from '../../model/vm/vm.ts';
@@ -19,7 +20,7 @@ const field = 'spec.vm.display.spice.port';
 async function listen(address: ListenOptions): Promise<Server | undefined> {
   const server = createServer((socket) => socket.destroy()).unref();
   try {
-    await once(server.listen(address), 'listening');
+    await startListening(server, address);
     return server;
   } catch (error) {
     if (hasCode(error, 'EADDRINUSE')) return undefined;

@@ -28,7 +28,9 @@ export class FileQueue {
   #queue: File[] = [];
   #running: AbortController | undefined;
 
-  constructor(private readonly channel: SideChannel) {}
+  constructor(private readonly channel: SideChannel) {
+    channel.signal.addEventListener('abort', () => this.cancel());
+  }
 
   add(files: File[], folders: string[] = []): void {
     const obstacle = obstacleToFiles(this.channel.status.current);

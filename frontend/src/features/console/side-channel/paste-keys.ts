@@ -25,13 +25,12 @@ export function replay(canvas: HTMLElement, event: KeyboardEvent): void {
     void canvas.dispatchEvent(new KeyboardEvent(kind, { ...locks, ...init }));
   if (type !== 'keydown' || !isCommandKey(event))
     return send(type, { key, code, location, shiftKey, ctrlKey, altKey, metaKey });
+  // Ctrl goes down before Command goes up, since GNOME opens its overview when that key is pressed and released alone.
+  const control = { key: 'Control', code: 'ControlLeft' };
+  send('keydown', control);
   for (const side of ['Left', 'Right']) send('keyup', { key: 'Meta', code: `Meta${side}` });
-  const chord = [
-    { key: 'Control', code: 'ControlLeft' },
-    { key, code },
-  ];
-  for (const each of chord) send('keydown', each);
-  for (const each of chord.toReversed()) send('keyup', each);
+  for (const kind of ['keydown', 'keyup']) send(kind, { key, code });
+  send('keyup', control);
 }
 
 /**

@@ -7,7 +7,7 @@ import { createWebSocketStream, WebSocket } from 'ws';
 import * as z from 'zod';
 import { messageOf } from '../../../log.ts';
 import { runnerCertificateName } from '../../../model/console/certificate.ts';
-import { Refusal, refusalCodes } from '../../../model/access/refusal.ts';
+import { Refusal } from '../../../model/access/refusal.ts';
 import { evictions, type Eviction, type Screen, type ScreenSource } from '../../../model/console/screen.ts';
 import { signToken, evictedCloseCode, userHeader, viewerHeader, type TokenAudience } from './token.ts';
 
@@ -21,8 +21,17 @@ const timeoutMs = 10_000;
 /** Longer than the runner itself waits for a guest. */
 const uploadSilenceMs = 90_000;
 const maxResponseBytes = 2 * 2 ** 20;
+/** A runner shares its pod with a guest, so the portal passes on only the refusals that a runner has reason to send. */
 const refusalSchema = z.object({
-  code: z.enum(refusalCodes),
+  code: z.enum([
+    'in-use',
+    'handing-over',
+    'no-console',
+    'no-agent',
+    'not-permitted',
+    'file-refused',
+    'runner-silent',
+  ]),
   message: z.string(),
 });
 

@@ -24,6 +24,7 @@ async function endpoint() {
   const source = {
     screenshot: async () => Buffer.from('picture'),
     async open({ user }: any) {
+      if (user === 'eve') throw new Refusal('not-found', 'There is no desk.');
       if (user !== viewer.user) throw new Refusal('in-use', 'desk is in use.');
       return { stream: echo, eviction: () => 'logout' };
     },
@@ -40,6 +41,7 @@ test('the portal gets screenshots, the stream, refusals, and why a stream ended'
   const source = remoteScreen(runner, key);
   expect(String(await source.screenshot())).toBe('picture');
   await expect(source.open({ ...viewer, user: 'bob' })).rejects.toMatchObject({ code: 'in-use' });
+  await expect(source.open({ ...viewer, user: 'eve' })).rejects.toMatchObject({ code: 'runner-silent' });
   const { stream, eviction } = await source.open(viewer);
   stream.write('hello');
   expect(String(await once(stream, 'data'))).toBe('hello');

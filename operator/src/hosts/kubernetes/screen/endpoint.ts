@@ -2,13 +2,13 @@
  * The TLS server on which a runner in a pod offers its screen: `GET /picture`, `PUT /file`, and the WebSockets `/screen`
  * and `/side-channel`.
  */
-import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { createServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import * as z from 'zod';
+import { startListening } from '../../../listen.ts';
 import { messageOf } from '../../../log.ts';
 import { Refusal } from '../../../model/access/refusal.ts';
 import { browserViewerSchema, type ScreenSource } from '../../../model/console/screen.ts';
@@ -90,7 +90,7 @@ export async function exposeScreen(
       admit(source, request, head).catch((error: unknown) => rejectUpgrade(socket, 409, refusalOf(error)));
     });
   server.maxConnections = 256;
-  await once(server.listen({ port: 0, host: address }), 'listening');
+  await startListening(server, { port: 0, host: address });
   return {
     // `address()` is a string only for a Unix socket, and this server listens on TCP.
     port: (server.address() as AddressInfo).port,

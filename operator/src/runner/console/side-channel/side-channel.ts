@@ -2,7 +2,6 @@ import { Duplex } from 'node:stream';
 import pLimit from 'p-limit';
 import { Refusal } from '../../../model/access/refusal.ts';
 import {
-  checkFile,
   maxClipboardBytes,
   maxFileBytes,
   pageMessageSchema,
@@ -77,7 +76,6 @@ export class SideChannel {
   }
 
   async sendFile(offer: FileOffer, content: AsyncIterable<Buffer>): Promise<void> {
-    checkFile(offer);
     if (!this.sharing().fileTransfer) throw new Refusal('not-permitted', 'This desktop takes no files.');
     if (!(await this.agent.awaitPresence()) || this.agent.has(capabilities.noFileTransfer))
       throw new Refusal('no-agent', 'No spice-vdagent that takes files runs in the guest.');

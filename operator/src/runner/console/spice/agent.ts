@@ -1,8 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Listeners } from '../../../listeners.ts';
 import { maxClipboardBytes } from '../../../model/console/side-channel.ts';
 import type { ChannelRequest, SpiceChannel } from './channel.ts';
-import { agentHeaderBytes, agentMessage, agentMessages, channelTypes, mainMessages, words } from './wire.ts';
+import { AgentFraming, agentMessage, agentMessages, channelTypes, mainMessages, words } from './wire.ts';
 
 const [agentStart, agentData] = [106, 107];
 const chunkBytes = 2048;
@@ -53,7 +52,8 @@ export class SpiceAgent {
   /** The server grants a token for each chunk that it has room for. */
   private tokens = 0;
   private outgoing: { rest: Buffer; sent: () => void }[] = [];
-  private incoming: { type: number; missing: number; kept: number; parts: Buffer[] } | undefined;
+  private readonly framing = new AgentFraming();
+  private incoming = { bytes: 0, parts: new Array<Buffer>() };
   private onSession = (_session: number): void => undefined;
 
   constructor(private readonly channel: SpiceChannel) {
@@ -73,12 +73,15 @@ export class SpiceAgent {
   /** A new connection learns of the agent only when it answers, so this waits a little for that. */
   async awaitPresence(): Promise<boolean> {
     await this.session;
-    for (
-      const deadline = Date.now() + answerTimeoutMs;
-      this.isGreeted && Date.now() < deadline;
-      await sleep(20)
-    )
-      if (this.isPresent) break;
+    if (this.isGreeted && !this.isPresent)
+      await new Promise<void>((resolve) => {
+        const finish = (): void => {
+          clearTimeout(timer);
+          unsubscribe();
+          resolve();
+        };
+        const [timer, unsubscribe] = [setTimeout(finish, answerTimeoutMs), this.presenceChanges.add(finish)];
+      });
     return this.isPresent;
   }
 
@@ -122,25 +125,22 @@ export class SpiceAgent {
   }
 
   private forget(): void {
-    [this.announced, this.incoming, this.tokens] = [undefined, undefined, 0];
-    this.isGreeted = false;
+    [this.isGreeted, this.announced, this.tokens] = [false, undefined, 0];
+    this.framing.reset();
     this.presenceChanges.emit();
     for (const { sent } of this.outgoing.splice(0)) sent();
   }
 
   private collect(chunk: Buffer): void {
-    const data = this.incoming ? chunk : chunk.subarray(agentHeaderBytes);
-    this.incoming ??= { type: chunk.readUInt32LE(4), missing: chunk.readUInt32LE(16), kept: 0, parts: [] };
+    const { type, data, isFirst, isLast } = this.framing.read(chunk);
+    if (isFirst) this.incoming = { bytes: 0, parts: [] };
     const message = this.incoming;
-    if (message.kept <= maxKeptBytes) {
-      message.parts.push(Buffer.from(data));
-      message.kept += data.length;
-    }
-    if ((message.missing -= data.length) > 0) return;
-    this.incoming = undefined;
-    const [type, body] = [message.type, Buffer.concat(message.parts)];
+    if (message.bytes <= maxKeptBytes) message.parts.push(Buffer.from(data));
+    message.bytes += data.length;
+    if (!isLast) return;
+    const body = Buffer.concat(message.parts.splice(0));
     if (type === agentMessages.capabilities) this.onCapabilities(body);
-    else this.messages.emit({ type, body, isCut: message.kept > maxKeptBytes });
+    else this.messages.emit({ type, body, isCut: message.bytes > maxKeptBytes });
   }
 
   private onCapabilities(body: Buffer): void {

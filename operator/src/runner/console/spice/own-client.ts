@@ -1,18 +1,12 @@
-import { isIPv6, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
+import { localAddressOf } from '../../../addresses.ts';
 import { runnerCertificateName } from '../../../model/console/certificate.ts';
 import type { RunnerContext } from '../../context/subsystem.ts';
 import { readKeyPair } from '../../launch/certificate.ts';
 import { SpiceChannel, type ChannelRequest } from './channel.ts';
 import type { SpicePeers } from './peers.ts';
-
-const linkTimeoutMs = 10_000;
-
-/** The address at which a server that listens on `listenAddress` is reached from its own host. */
-export function localAddressOf(listenAddress = '0.0.0.0'): string {
-  if (!['0.0.0.0', '::'].includes(listenAddress)) return listenAddress;
-  return isIPv6(listenAddress) ? '::1' : '127.0.0.1';
-}
+import { linkTimeoutMs } from './wire.ts';
 
 async function connectToQemu({ state, environment }: RunnerContext, peers: SpicePeers): Promise<Socket> {
   const { innerSpicePort, listenAddress = environment.listenAddress, tls } = state.current;

@@ -1,13 +1,11 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
+import { plainAddress } from '../../../addresses.ts';
 
 export interface Peer {
   host: string;
   port: string;
 }
-
-/** A socket that listens on `::` writes an IPv4 address as IPv6. */
-export const plainAddress = (host: string): string => host.replace(/^::ffff:(?=\d+\.)/, '');
 
 const keyOf = ({ host, port }: Peer): string => `${plainAddress(host)} ${port}`;
 

@@ -2,27 +2,27 @@
  * QEMU can turn the clipboard off, but not make it one-way. So with `clipboard: toGuest`, QEMU listens on loopback
  * alone, and viewers connect to the runner, which empties what the guest says about its clipboard.
  */
-import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { createServer as createTlsServer } from 'node:tls';
+import { startListening } from '../../../listen.ts';
 import type { StatusChange } from '../../../model/vm/status-change.ts';
 import type { RunnerContext, Subsystem } from '../../context/subsystem.ts';
 import { readKeyPair } from '../../launch/certificate.ts';
 import type { SpicePeers } from './peers.ts';
 import {
-  agentHeaderBytes,
+  AgentFraming,
   agentMessage,
   agentMessages,
   channelTypes,
   frame,
   linkHeaderBytes,
+  linkTimeoutMs,
   mainMessages,
   miniHeader,
   WireReader,
 } from './wire.ts';
 
-const linkTimeoutMs = 10_000;
 const maxConnections = 128;
 /** A grab begins with the selection and a serial number. A viewer that misses one can no longer paste. */
 const grabPrefixBytes = 8;
@@ -30,21 +30,18 @@ const grabPrefixBytes = 8;
 async function* withoutClipboard(server: WireReader): AsyncGenerator<Buffer> {
   yield await server.link();
   yield await server.bytes(4);
-  let [missing, isHidden] = [0, false];
+  const framing = new AgentFraming();
   for (;;) {
     const { type, body } = await server.message();
-    if (type === mainMessages.agentDisconnected) missing = 0;
-    if (type === mainMessages.agentData && missing <= 0) {
-      const agentType = body.readUInt32LE(4);
-      missing = agentHeaderBytes + body.readUInt32LE(16);
-      isHidden = agentType === agentMessages.clipboard || agentType === agentMessages.clipboardGrab;
+    if (type === mainMessages.agentDisconnected) framing.reset();
+    const chunk = type === mainMessages.agentData ? framing.read(body) : undefined;
+    if (chunk?.type !== agentMessages.clipboard && chunk?.type !== agentMessages.clipboardGrab)
+      yield frame(type, body);
+    else if (chunk.isFirst) {
       const emptied = Buffer.alloc(grabPrefixBytes + 4);
-      if (agentType === agentMessages.clipboardGrab)
-        body.copy(emptied, 0, agentHeaderBytes, agentHeaderBytes + grabPrefixBytes);
-      if (isHidden) yield frame(type, agentMessage(agentType, emptied));
+      if (chunk.type === agentMessages.clipboardGrab) chunk.data.copy(emptied, 0, 0, grabPrefixBytes);
+      yield frame(type, agentMessage(chunk.type, emptied));
     }
-    if (type === mainMessages.agentData) missing -= body.length;
-    if (type !== mainMessages.agentData || !isHidden) yield frame(type, body);
   }
 }
 
@@ -77,7 +74,7 @@ export class ViewerProxy implements Subsystem {
         )
       : createServer(serve);
     server.maxConnections = maxConnections;
-    await once(server.listen(state.spicePort, listenAddress), 'listening');
+    await startListening(server, { port: state.spicePort, host: listenAddress });
     this.isListening = true;
     void qmp.closed.then(() => {
       server.close();

@@ -21,7 +21,9 @@ export const agentMessages = {
 } as const;
 
 export const linkHeaderBytes = 16;
-export const agentHeaderBytes = 20;
+/** How long either side may take to open a channel. */
+export const linkTimeoutMs = 10_000;
+const agentHeaderBytes = 20;
 /** The capability with which a message's header is only its type and its length. */
 export const miniHeader = 1 << 3;
 const miniHeaderBytes = 6;
@@ -36,6 +38,34 @@ export function frame(type: number, body: Buffer): Buffer {
 
 export function agentMessage(type: number, body: Buffer): Buffer {
   return Buffer.concat([words(1, type, 0, 0, body.length), body]);
+}
+
+export interface AgentChunk {
+  /** The type of the message to which the chunk belongs. */
+  type: number;
+  /** The chunk's part of that message's body. */
+  data: Buffer;
+  isFirst: boolean;
+  isLast: boolean;
+}
+
+/** Follows the agent's messages through the chunks of `agentData`. A chunk never holds parts of two messages. */
+export class AgentFraming {
+  private type = 0;
+  private missing = 0;
+
+  read(chunk: Buffer): AgentChunk {
+    const isFirst = this.missing <= 0;
+    if (isFirst) [this.type, this.missing] = [chunk.readUInt32LE(4), chunk.readUInt32LE(16)];
+    const data = isFirst ? chunk.subarray(agentHeaderBytes) : chunk;
+    this.missing -= data.length;
+    return { type: this.type, data, isFirst, isLast: this.missing <= 0 };
+  }
+
+  /** Call this when the agent has gone, since it may have left a message unfinished. */
+  reset(): void {
+    this.missing = 0;
+  }
 }
 
 /** Reads exact amounts from a stream. Each read fails once the stream has ended. */
