@@ -607,7 +607,7 @@ spec:
                     - by
                   properties:
                     user:
-                      description: The user who has left, if known.
+                      description: "Who chose it: the person at the console, or else the holder. Empty if unknown."
                       type: string
                     by:
                       description: What they chose in the guest.

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { button, expectPage, openPortal, tile } from '../cluster/support/browser.ts';
+import { listen, playTone, stopTone } from '../desktop/fixtures.ts';
 import { drawn, screenSize } from '../e2e/screen.ts';
 import { startHost } from '../integration/start-host.ts';
 import { desktopVm, inBackground, inSession } from '../support/desktop.ts';
@@ -130,4 +131,34 @@ test('the traffic of dragging a window, in the browser and through SPICE', async
       browser < spice,
     ]);
   }
+});
+
+test("the sound's delay, at first and after a long time with stalls", async () => {
+  const { host, page } = await startRoom({});
+  const run = (command: string) => host.inGuest(member, inSession('alice', command));
+  const heard = await listen(page);
+  await page.reload();
+  await openDesktop(page);
+  await idle((await host.qemuPid(member))!);
+  const delayAfter = async (meanwhile: () => Promise<void>) => {
+    await run(playTone);
+    await until('the tone is heard', async () => (await heard()) === 440);
+    await meanwhile();
+    await until('the tone is still heard', async () => (await heard()) === 440);
+    await run(stopTone);
+    return timed(() => until('it is silent', async () => (await heard()) === 0));
+  };
+  const first = await delayAfter(() => sleep(2000));
+  const late = await delayAfter(async () => {
+    for (let stalls = 0; stalls < 6; stalls++) {
+      host.process.child.kill('SIGSTOP');
+      await sleep(2000).finally(() => host.process.child.kill('SIGCONT'));
+      await sleep(18_000);
+    }
+  });
+  report(
+    'From the end of a tone in the guest to silence, after two minutes with six stalls of 2 s',
+    withUnit(late, 'ms'),
+    `${withUnit(first, 'ms')} after two seconds`,
+  );
 });

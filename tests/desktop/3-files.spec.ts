@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync, truncateSync } from 'node:fs';
 import { request } from 'node:http';
 import { button, expect } from '../e2e/fixtures.ts';
+import { drawn, pixels, screen, sun } from '../e2e/screen.ts';
 import { copyCommand } from '../support/desktop.ts';
 import { openScreen, openSideChannel, putFile } from '../support/screen.ts';
 import { member, openDesktop, sessionOf, test } from './fixtures.ts';
@@ -78,6 +79,14 @@ test('files keep their names and bytes, never replace another, and can be cancel
   expect((await once(upload, 'response'))[0].statusCode).toBe(409);
   upload.destroy();
   await run('chmod 700 Desktop');
+});
+
+test('a desktop that has blanked its screen wakes when it is opened', async ({ page, classroom }) => {
+  await openDesktop(page, classroom.url, 'bob');
+  await sessionOf(classroom, 'bob')('xset s blank s activate');
+  await expect.poll(() => pixels(screen(page), sun)).toBe(0);
+  await page.reload();
+  await drawn(page, 120_000);
 });
 
 test('the clipboard takes 1 MiB, and a guest that gives it up stays reachable', async ({

@@ -3,9 +3,12 @@ import { checkPage } from '../e2e/check-page.ts';
 import { button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
 import { connected, screen, typeLine } from '../e2e/screen.ts';
 import { bareVm, guestVm, poolFrom } from '../support/manifests.ts';
+import { openScreen } from '../support/screen.ts';
 
 const config = { console: { openIn: 'browser' } };
 const shutDown = '(sleep 1; poweroff) &';
+/** A guest that switches itself off within ten seconds of its start has failed. */
+const shutDownOnceStarted = `until [ $(cut -d. -f1 /proc/uptime) -gt 10 ]; do sleep 1; done; ${shutDown}`;
 
 test('Log Out and Shut Down end as they are meant, and the page offers the way back', async ({
   page,
@@ -13,7 +16,8 @@ test('Log Out and Shut Down end as they are meant, and the page offers the way b
 }) => {
   const permissions = [{ user: 'alice', may: ['accessConsole'] }];
   const spec = { permissions, display: { loggedInUser: 'alice' }, vm: { state: 'Running' } };
-  const host = await startHost([await guestVm('desk', spec)], config);
+  const vm = await guestVm('desk', spec);
+  const host = await startHost([vm], config);
   const alice = await host.signIn('alice');
   await signIn(page, host.url, 'alice');
   await button(tile(page, 'desk'), 'Open desktop').click();
@@ -35,7 +39,13 @@ test('Log Out and Shut Down end as they are meant, and the page offers the way b
   await host.inGuest('desk', shutDown);
   await expect(page.getByRole('alert')).toContainText('You have shut the desktop down');
   await alice.waitForVm('desk', { state: 'stopped', leftBy: 'shutdown' });
-  await page.reload();
+  // An administrator's edit leaves the way back open.
+  host.apply({ ...vm, spec: { ...vm.spec, description: 'Edited' } });
+  await alice.waitForVm('desk', { description: 'Edited', state: 'stopped', leftBy: 'shutdown' });
+  await button(page, 'Show my desktops').click();
+  await expect(tile(page, 'desk')).toContainText('shut down from its own menu');
+  await checkPage(page, 'shut-down');
+  await page.goto(`${host.url}?console=desk`);
   await button(page, 'Start it again').click();
   await connected(page);
   expect(await alice.vm('desk')).toMatchObject({
@@ -59,11 +69,7 @@ test('with releaseOnLogout, Shut Down hands the VM on too, and Hand back says wh
   await expect(room).toContainText(caption.description);
   await button(room, 'Open desktop').click();
   await connected(page);
-  // A guest that switches itself off within ten seconds of its start has failed.
-  await host.inGuest(
-    'lab-001',
-    `until [ $(cut -d. -f1 /proc/uptime) -gt 10 ]; do sleep 1; done; ${shutDown}`,
-  );
+  await host.inGuest('lab-001', shutDownOnceStarted);
   await expect(page.getByRole('alert')).toContainText('has gone back to the pool, and is being erased');
   await expect.poll(() => host.stored('vm', 'lab-001').status.assignment).toEqual({});
 
@@ -74,6 +80,32 @@ test('with releaseOnLogout, Shut Down hands the VM on too, and Hand back says wh
   await button(room, 'Hand back').click();
   await expect(page.getByRole('alertdialog')).toContainText('is deleted for good');
   await checkPage(page, 'hand-back-with-wipe');
+});
+
+test("a teacher's Log Out or Shut Down leaves the VM with its holder", async ({ page, startHost }) => {
+  const spec = { size: 1, loginOnAssignment: true, releaseOnLogout: true, wipeOnRelease: true };
+  const pool = await poolFrom(await guestVm('any'), 'lab', spec);
+  pool.spec.template.permissions = [{ role: 'admin', may: ['*'] }];
+  const host = await startHost([pool], config);
+  const [alice, teacher] = [await host.signIn('alice'), await host.signIn('admin')];
+  await signIn(page, host.url, 'alice');
+  await button(tile(page, 'lab'), 'Open desktop').click();
+  await connected(page);
+  const takeOver = () => openScreen(teacher, 'lab-001');
+  const { ended } = await takeOver();
+  await host.inGuest('lab-001', 'kill -KILL $(grep -ls "^Uid:.1100" /proc/*/status | cut -d/ -f3)');
+  expect(await ended).toEqual({ code: 4000, reason: 'logout' });
+  await alice.waitForVm('lab-001', { leftBy: 'logout' });
+
+  // The teacher does not wait for the shutdown to end.
+  (await takeOver()).socket.close();
+  await alice.waitForVm('lab-001', { loggedInUser: 'alice', consoleConnected: false });
+  await host.inGuest('lab-001', shutDownOnceStarted);
+  await alice.waitForVm('lab-001', { state: 'stopped', leftBy: 'shutdown' });
+  expect(host.stored('vm', 'lab-001').status).toMatchObject({
+    assignment: { user: 'alice' },
+    left: { user: 'admin' },
+  });
 });
 
 test('an untouched console warns, stays when asked to, and then closes', async ({ page, startHost }) => {

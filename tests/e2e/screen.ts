@@ -47,7 +47,7 @@ export const screenSize = (page: Page) =>
   screen(page).evaluate(({ width, height }: HTMLCanvasElement) => [width, height]);
 
 /** The sun on the real desktop's wallpaper. */
-const sun = [0xf3, 0xc7, 0x7b];
+export const sun = [0xf3, 0xc7, 0x7b];
 
 /** Waits until the real desktop has drawn its wallpaper, and the page shows it. */
 export async function drawn(page: Page, timeout = 480_000) {

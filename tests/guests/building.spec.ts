@@ -45,6 +45,7 @@ for (const isBuildable of [true, false]) {
       await expect(shown).toContainText(
         isBuildable ? /being built.*\d% done, installing/ : /could not be built.*missing/,
       );
+      await expect(tile(page, 'A Debian desktop')).toBeVisible({ visible: isBuildable });
       await page.screenshot({ path: info.outputPath('tiles.png') });
       await button(shown, 'Open desktop').click();
       if (isBuildable) await expect(shown).toContainText('starts as soon as its image is built');

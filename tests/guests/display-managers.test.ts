@@ -81,13 +81,14 @@ async function boot(name: string, prepare: string) {
   };
 }
 
-const waysToLoseTheDesktop = {
-  lock: 'loginctl lock-sessions',
-  switch:
-    'busctl call org.freedesktop.login1 /org/freedesktop/login1/seat/seat0 org.freedesktop.login1.Seat SwitchTo u 5',
-};
+const logind = 'org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.login1.Manager';
+// What Switch User calls in LightDM and SDDM, and in GDM.
+const toGreeter =
+  'org.freedesktop.DisplayManager /org/freedesktop/DisplayManager/Seat0 org.freedesktop.DisplayManager.Seat SwitchToGreeter';
+const toGdm =
+  'org.gnome.DisplayManager /org/gnome/DisplayManager/LocalDisplayFactory org.gnome.DisplayManager.LocalDisplayFactory CreateTransientDisplay';
 
-// light-locker is Debian's own choice for Xfce. It locks by switching to LightDM's login screen, as Switch User does.
+// light-locker is Debian's own choice for Xfce, and works with LightDM alone.
 test.for([
   { name: 'lightdm', program: 'lightdm', greeter: 'lightdm', locker: 'light-locker' },
   { name: 'sddm', program: 'sddm', greeter: 'sddm', locker: 'xss-lock -- i3lock -n' },
@@ -121,9 +122,13 @@ test.for([
   expect(await desktop()).toBe(pids);
 
   await pollSlowly('the locker runs', () => guest.shell("pgrep -u alice 'light-locker|xss-lock'"));
-  for (const [step, command] of Object.entries(waysToLoseTheDesktop)) {
+  const switchUser = `busctl call ${displayManager.name === 'gdm' ? toGdm : toGreeter}`;
+  for (const [step, command, isLost] of [
+    ['lock', 'loginctl lock-sessions', (shown: Buffer) => difference(shown, ownScreen) > 0.3],
+    ['switch-user', switchUser, isLoginScreen],
+  ] as const) {
     await guest.shell(command);
-    await waitForPicture(`2-${step}`, (shown) => difference(shown, ownScreen) > 0.3);
+    await waitForPicture(`2-${step}`, isLost);
     expect(await send('resume')).toMatch(/^120 /);
     await waitForPicture(`2-back-after-${step}`, (shown) => difference(shown, ownScreen) < 0.1);
   }
@@ -174,4 +179,14 @@ test('the text console logs a user in once, and keeps nothing of their screen', 
   expect(await guest.agent.next()).toMatch(/^220 /);
   await waitForText('desktop login:');
   expect(await sessions()).toBe('');
+
+  // A session that ends while a program delays a restart is no Log Out.
+  expect(await send('login bob')).toMatch(/^201 /);
+  await guest.shell(
+    'echo InhibitDelayMaxSec=30 >>/etc/systemd/logind.conf; systemctl restart systemd-logind',
+  );
+  await guest.shell('systemd-run systemd-inhibit --what=shutdown --mode=delay sleep 9999');
+  await pollSlowly('the restart would be delayed', () => guest.shell('systemd-inhibit --list | grep delay'));
+  await guest.shell(`busctl call ${logind} Reboot b false; kill -KILL $(pgrep -u bob -x bash)`);
+  expect(await guest.agent.next()).toMatch(/^220 Ready/);
 });

@@ -44,7 +44,7 @@ test("a guest with the last release's login agent logs in, shares its clipboard,
   const pid = await host.qemuPid(member);
   await (await host.signIn('alice')).must('DELETE', 'api/pools/room/assignment');
   const bob = await host.signIn('bob');
-  await bob.must('POST', 'api/pools/room/assignment');
+  await bob.must('PUT', 'api/pools/room/assignment');
   await expect.poll(() => host.stored('vm', member).status.loggedInUser).toBe('bob');
   expect([await host.inGuest(member, 'pgrep -u alice'), await host.qemuPid(member)]).toEqual(['', pid]);
 });

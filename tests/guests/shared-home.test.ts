@@ -15,11 +15,11 @@ const onOwnBridge = [
   `mount -t tmpfs none /mnt; mkdir /mnt/upper /mnt/work
    mount -t overlay -o lowerdir=/etc,upperdir=/mnt/upper,workdir=/mnt/work none /etc
    mkdir -p /etc/qemu; echo allow br0 >/etc/qemu/bridge.conf
-   ip link set lo up; ip link add br0 up type bridge; exec "$@"`,
+   ip link set lo up; ip link add br0 up type bridge; ip address add 192.0.2.254/24 dev br0; exec "$@"`,
   'sh',
 ];
 
-const serveAddresses = String.raw`printf '[Match]\nType=ether\n[Network]\nAddress=192.0.2.1/24\nDHCPServer=yes\n' \
+const serveAddresses = String.raw`printf '[Match]\nType=ether\n[Network]\nAddress=192.0.2.1/24\nDHCPServer=yes\n[DHCPServer]\nPoolSize=20\n' \
   >/etc/systemd/network/files.network; systemctl restart systemd-networkd`;
 
 test('two members share a home on NFS, as the manual describes it', async () => {
@@ -49,7 +49,7 @@ test('two members share a home on NFS, as the manual describes it', async () => 
   const onServer = (command: string) =>
     until(command, () => host.inGuest('files', `${command}\necho done`), timeout);
   await onServer(`systemctl mask --now lightdm home.mount; ${serveAddresses}`);
-  await onServer(`${fromManual('sh')}\nsystemctl restart nfs-server`);
+  await onServer(fromManual('sh'));
   await until(
     'Alice is logged in to both',
     () => members.every((name) => host.stored('vm', name).status.loggedInUser === 'alice'),
@@ -68,6 +68,8 @@ test('two members share a home on NFS, as the manual describes it', async () => 
   for (const run of [first, second]) {
     await until('the desktop runs', () => run('pgrep -u alice xfdesktop'), timeout);
     await until('it speaks German', async () => (await run('ls /home/alice')).includes('Dokumente'), timeout);
-    expect(await run('setpriv --reuid 1101 cat /home/alice/essay.txt')).toContain('Permission denied');
+    expect(await run('LC_ALL=C setpriv --reuid 1101 cat /home/alice/essay.txt')).toContain(
+      'Permission denied',
+    );
   }
 });

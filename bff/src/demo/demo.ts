@@ -6,7 +6,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { listen, servePortal, type Listener } from '../server.ts';
 import { provideDesktop } from './desktop.ts';
-import { writeDemoManifests } from './manifests.ts';
+import { disableDesktopPool, writeDemoManifests } from './manifests.ts';
 import type { DemoAccount } from './provider-pages.ts';
 import { startDemoProvider, type DemoProvider } from './provider.ts';
 
@@ -100,6 +100,7 @@ export async function demo({ port, data, publicUrl: proxyUrl, tiny }: DemoOption
   const listener = await listen(port, loopback);
   runShippedScript('scripts/system-packages', 'host', 'demo');
   await writeDemoManifests(vmsFolder, runShippedScript('operator/guest/demo/build'));
+  if (tiny) await disableDesktopPool(vmsFolder);
   const desktop = tiny ? undefined : await provideDesktop(vmsFolder);
   try {
     await serveDemo(listener, { dataFolder, vmsFolder, proxyUrl, desktopNote: desktop?.note });

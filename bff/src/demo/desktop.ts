@@ -5,7 +5,13 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, readlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { cachedImage } from './image-cache.ts';
-import { desktopImage, replaceLink, writeDesktopPool, writeFallbackPool } from './manifests.ts';
+import {
+  desktopImage,
+  disableDesktopPool,
+  replaceLink,
+  writeDesktopPool,
+  writeFallbackPool,
+} from './manifests.ts';
 
 export interface DemoDesktop {
   /** A line for the welcome text. */
@@ -25,6 +31,14 @@ async function localOptions(): Promise<ImageOptions> {
   };
 }
 
+function installBuildTools(): void {
+  try {
+    runShippedScript('scripts/system-packages', 'image');
+  } catch (cause) {
+    throw new Error('The programs that build it could not be installed. The terminal lists them.', { cause });
+  }
+}
+
 export async function provideDesktop(vmsFolder: string): Promise<DemoDesktop> {
   const options = await localOptions();
   const [out, link] = [cachedImage(JSON.stringify(options)), join(vmsFolder, desktopImage)];
@@ -32,14 +46,16 @@ export async function provideDesktop(vmsFolder: string): Promise<DemoDesktop> {
   await replaceLink(progressFileOf(out), progressFileOf(link));
   const stop = new AbortController();
   const explain = async (error: unknown): Promise<string> => {
+    await disableDesktopPool(vmsFolder);
     await writeFallbackPool(vmsFolder, messageOf(error).split('\n').at(-1) ?? '');
     return `The Debian desktop could not be built. The tile "A tiny guest instead" stands in for it.\n${messageOf(error)}`;
   };
   let note = 'The tile "A Debian desktop" leads to a graphical desktop.';
   let finished = Promise.resolve();
   try {
+    await writeDesktopPool(vmsFolder, await hasKvm());
     if (!existsSync(out)) {
-      runShippedScript('scripts/system-packages', 'image');
+      installBuildTools();
       await mkdir(dirname(out), { recursive: true });
       const { done } = await startImageBuild({ out, options, signal: stop.signal });
       note += ' Its image is being built, which takes a few minutes once.';
@@ -49,7 +65,6 @@ export async function provideDesktop(vmsFolder: string): Promise<DemoDesktop> {
           stop.signal.aborted ? undefined : console.log(`  ${await explain(error)}`),
       );
     }
-    await writeDesktopPool(vmsFolder, await hasKvm());
   } catch (error) {
     note = await explain(error);
   }

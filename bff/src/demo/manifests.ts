@@ -1,6 +1,6 @@
 import { captionLimits } from '@hotdesk/operator';
 import { existsSync } from 'node:fs';
-import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 
@@ -67,8 +67,16 @@ export async function writeDemoManifests(folder: string, guestImage: string): Pr
   });
 }
 
+async function renameIfPresent(folder: string, from: string, to: string): Promise<void> {
+  if (existsSync(join(folder, from))) await rename(join(folder, from), join(folder, to));
+}
+
+/** Takes the pool out of service while it has no image. The file is kept, as it may have been edited. */
+export const disableDesktopPool = (folder: string): Promise<void> =>
+  renameIfPresent(folder, 'desktop.yaml', 'desktop.yaml.disabled');
+
 /** Under emulation, a second member that boots would slow the first person's login down. */
-export function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
+export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
   const vm = {
     firmware: 'bios',
     maximumCpus: 2,
@@ -90,7 +98,8 @@ export function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void>
     warm: 1,
     template: { permissions: [adminGrant], untouchedTimeout: 'PT30M', vm },
   };
-  return writeMissing(folder, { desktop });
+  await renameIfPresent(folder, 'desktop.yaml.disabled', 'desktop.yaml');
+  await writeMissing(folder, { desktop });
 }
 
 /** Says in the portal why there is no desktop, and offers the tiny guest in its place. */

@@ -117,6 +117,8 @@ export class VmController {
       instance.startedWith &&
       changedSince(instance.startedWith, vm.spec).length > 0;
     if (instance && (!shouldRun(vm) || outdated)) await this.host.stop(name);
+    // A start undoes a Shut Down, even if the VM is stopped again before it has run.
+    if (shouldRun(vm) && vm.status.left?.by === 'shutdown') vm = await this.write(vm, { left: null });
     await voidStalePassword(this.resources, vm, instance?.phase === 'live');
     const faults = describeFaults(validateResource('vm', vm));
     const undoResize = faults && undoConflictingResize(vm);

@@ -125,7 +125,7 @@ export class Runner {
     const run = { ms: Date.now() - startedAt, used };
     const message = termination.by === 'guest' && earlyPowerOff(this.lastFacts.vm, run);
     if (message) termination = { by: 'fault', message };
-    if (termination.by === 'guest') await this.honourGuestShutdown(state);
+    if (termination.by === 'guest') await this.honourGuestShutdown();
     if (!this.detached) await qemu.end(10_000);
     qemu.disconnect();
     await Promise.all(stopped);
@@ -148,6 +148,7 @@ export class Runner {
       const login = new Login(context, loginPort, {
         isBooted: () => !!agent.booted,
         areViewersEvicted: () => display.areViewersEvicted(),
+        latestViewer: () => display.latestUser(),
         arrivals: () => display.arrivals,
         onLogout: () => void display.evict('logout').catch((error: unknown) => log.warn(messageOf(error))),
       });
@@ -205,8 +206,8 @@ export class Runner {
    * Has the VM controller mark the VM as stopped, if a person or `guestShutdownStops` means it to stay off. QEMU ends
    * only afterwards, so a crash cannot restart the VM.
    */
-  private async honourGuestShutdown(state: RunnerState): Promise<void> {
-    const user = userAtShutdown(this.lastFacts.vm, state.current.viewer?.user, Date.now());
+  private async honourGuestShutdown(): Promise<void> {
+    const user = userAtShutdown(this.lastFacts.vm, this.display?.latestUser(), Date.now());
     if (user !== undefined) await this.display?.evict('shutdown').catch(() => undefined);
     while (!this.stopRequested && !this.detached) {
       const vm = this.currentFacts()?.vm;

@@ -13,3 +13,8 @@ test('one colour is blank, also with a pointer, but not with a line of text or a
   expect(isBlank(picture([0, 0], [100, 8]))).toBe(false);
   expect(isBlank(picture([5, 0], [5, 90]))).toBe(false);
 });
+
+test("QEMU's line of text in the middle is blank, and a dialog there is not", () => {
+  expect(isBlank(picture([20, 42], [180, 58]))).toBe(true);
+  expect(isBlank(picture([20, 20], [180, 80]))).toBe(false);
+});

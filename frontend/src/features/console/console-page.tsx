@@ -150,7 +150,7 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
             <ConnectionNotice name={title} connection={connection} tile={tile} state={state} />
           </div>
         )}
-        {canvas && vm && <DrawingNotice vm={vm} canvas={canvas} onDone={focusScreen} />}
+        {rfb && canvas && vm && <DrawingNotice vm={vm} rfb={rfb} canvas={canvas} onDone={focusScreen} />}
         <div className="console-notes">
           <SessionEndNote onDismiss={focusScreen} />
           <ConsoleMaintenanceNote at={vm?.maintenanceAt} onDismiss={focusScreen} />

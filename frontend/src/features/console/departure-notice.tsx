@@ -1,6 +1,6 @@
 import type { Tile, VmView } from '@hotdesk/bff/contract';
 import { LogOut, Power } from 'lucide-react';
-import { useRef, type ReactNode } from 'react';
+import { useRef, useState, type ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
 import { Button } from '../../components/ui/button.tsx';
 import { Placeholder } from '../../components/ui/feedback/placeholder.tsx';
@@ -22,8 +22,11 @@ export function DepartureNotice({ by, tile, onShow }: Props): ReactNode {
   const flow = useOpenConsole(tile, onShow);
   const leaveConsole = useLeaveConsole();
   const main = useRef<HTMLButtonElement>(null);
-  const isReleased = tile.kind === 'pool' && tile.releaseOnLogout;
-  const outcome = isReleased ? (tile.wipeOnRelease ? 'wiped' : 'released') : by;
+  // A pool does not take the VM back on every logout, so the tile has the last word. Asking for a new VM changes it again.
+  const [isReleased, setReleased] = useState(false);
+  if (tile.kind === 'pool' && !tile.vm && !isReleased) setReleased(true);
+  const isWiped = tile.kind === 'pool' && tile.wipeOnRelease;
+  const outcome = isReleased ? (isWiped ? 'wiped' : 'released') : by;
   const place = tile.kind === 'pool' && tile.position;
   return (
     <Placeholder

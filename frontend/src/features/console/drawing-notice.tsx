@@ -1,4 +1,5 @@
 import type { VmView } from '@hotdesk/bff/contract';
+import type RFB from '@novnc/novnc';
 import { LoaderCircle } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
@@ -8,6 +9,7 @@ import { isBlank } from './blank-screen.ts';
 
 interface Props {
   vm: VmView;
+  rfb: RFB;
   canvas: HTMLCanvasElement;
   onDone: () => void;
 }
@@ -21,7 +23,7 @@ function showsNothing(canvas: HTMLCanvasElement): boolean {
 }
 
 /** After an automatic login, covers the screen until the desktop has drawn something. It then never comes back. */
-export function DrawingNotice({ vm, canvas, onDone }: Props): ReactNode {
+export function DrawingNotice({ vm, rfb, canvas, onDone }: Props): ReactNode {
   const { t } = useTranslation(['console', 'openConsole']);
   const [phase, setPhase] = useState<'unknown' | 'waiting' | 'over'>('unknown');
   const access = vm.actions.console;
@@ -35,6 +37,10 @@ export function DrawingNotice({ vm, canvas, onDone }: Props): ReactNode {
     );
     return () => clearInterval(timer);
   }, [canvas, isWatching, isLoggingIn]);
+  // A desktop that has blanked its screen looks the same as one that has not drawn yet. Shift wakes it, and types nothing.
+  useEffect(() => {
+    if (phase === 'waiting' && !isLoggingIn) rfb.sendKey(0, 'ShiftLeft');
+  }, [rfb, phase, isLoggingIn]);
 
   if (!isWatching || (phase === 'unknown' && !isLoggingIn)) return null;
   const title = isLoggingIn ? t('openConsole:progress.loggingIn') : t('drawing.title');

@@ -11,6 +11,7 @@ declare module '@novnc/novnc' {
     disconnect(): void;
     focus(options?: FocusOptions): void;
     sendCtrlAltDel(): void;
-    sendKey(keysym: number, code: string, down: boolean): void;
+    /** Without `down`, the key is pressed and released. */
+    sendKey(keysym: number, code: string, down?: boolean): void;
   }
 }

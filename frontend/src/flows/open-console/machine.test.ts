@@ -143,6 +143,14 @@ test('a refusal goes once the tile shows that it is no longer true, and not befo
   ]);
 });
 
+test('"in use" goes when the VM stops, also for someone who may not start it', () => {
+  const taken = desk('running', { actions: { console: { allowed: false, code: 'in-use' } } });
+  const [console, start] = ['not-running', 'not-permitted'].map((code) => ({ allowed: false, code }));
+  const off = desk('stopped', { actions: { console, start } });
+  expect(run([open(), taken], [check, off]).path).toEqual(['ended', 'idle']);
+  expect(run([open(), running], [refused('in-use'), running], [check, off]).state.name).toBe('idle');
+});
+
 test('an error whose end no tile shows stays', () => {
   expect(run([open(), running], [refused('bad-secret'), running], [check, desk('running')]).state.name).toBe(
     'ended',

@@ -5,7 +5,7 @@
  *   idle → starting ───────────→ awaitingConsole  → requestingFile → downloaded
  *                                                 ↘ confirmingTake, or ended
  */
-import type { ConsoleTicket, ConsoleWay, Tile, VmState, VmView } from '@hotdesk/bff/contract';
+import type { ConsoleTicket, ConsoleWay, RefusalCode, Tile, VmState, VmView } from '@hotdesk/bff/contract';
 import { hasCode } from '../../api/request.ts';
 import {
   isStartedByPool,
@@ -123,15 +123,19 @@ function whileVmRuns(state: State, tile: Tile): State {
   return vm && !needsStart(vm) ? state : idle;
 }
 
-/** The refusals whose end a tile shows. */
-const passingRefusals = ['in-use', 'confirm-take', 'not-permitted', ...transientRefusals] as const;
+const refusalOn = (tile: Tile): { code: string; reason: string } | undefined => {
+  const access = vmOf(tile)?.actions.console;
+  return access?.allowed ? undefined : access;
+};
 
 /** Whether what ended the attempt has stopped being true. A tile that has not changed may only be lagging. */
 function isOver({ reason, error, tile: before }: State & { name: 'ended' }, tile: Tile): boolean {
-  const vm = vmOf(tile);
   if (tile === before) return false;
-  if (reason === 'refused' || passingRefusals.some((code) => hasCode(error, code)))
-    return !obstacleOf(tile) && !vm?.takesConsoleFrom;
+  const [vm, refusal, first] = [vmOf(tile), refusalOn(tile), refusalOn(before)];
+  const isAmong = (...codes: RefusalCode[]): boolean => codes.some((code) => hasCode(error, code));
+  if (reason === 'refused') return refusal?.code !== first?.code || refusal?.reason !== first?.reason;
+  if (isAmong('in-use', 'confirm-take')) return refusal?.code !== 'in-use' && !vm?.takesConsoleFrom;
+  if (isAmong('not-permitted', ...transientRefusals)) return !obstacleOf(tile) && !vm?.takesConsoleFrom;
   return reason !== 'error' && !!vm?.actions.console.allowed;
 }
 

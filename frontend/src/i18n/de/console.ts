@@ -62,6 +62,8 @@ export const browserConsole: Catalogue['console'] = {
     left_other: 'Noch {{count}} Sekunden',
     stay: 'Ich bin noch da',
   },
+  noChannel:
+    'Zwischenablage, Dateien und Größenanpassung sind nicht verbunden. Wenn das so bleibt, stoppen Sie den Desktop und starten Sie ihn wieder.',
   noAgent:
     'Zwischenablage, Dateien und Größenanpassung brauchen spice-vdagent, der auf diesem Desktop nicht läuft.',
   clipboard: {

@@ -44,6 +44,11 @@ export const vm: Catalogue['vm'] = {
     DisksResized: 'Eine Festplatte ließ sich nicht vergrößern und behält ihre Größe.',
     other: 'Nicht alle Einstellungen sind wirksam.',
   },
+  left: {
+    logout: 'Die Sitzung auf diesem Desktop ist beendet. Beim Öffnen des Desktops beginnt eine neue.',
+    shutdown:
+      'Dieser Desktop wurde über sein eigenes Menü heruntergefahren und bleibt aus, bis er gestartet wird.',
+  },
   maintenance: {
     by: 'Der Server dieses Desktops muss gewartet werden. Speichern Sie Ihre Arbeit und schließen Sie den Desktop bis {{time}}. Er startet dann neu.',
     due: 'Der Server dieses Desktops muss gewartet werden. Speichern Sie jetzt Ihre Arbeit: Der Desktop kann jederzeit neu starten.',

@@ -51,6 +51,8 @@ export const browserConsole = {
     left_other: '{{count}} seconds left',
     stay: 'I am still here',
   },
+  noChannel:
+    'The clipboard, files and resizing are not connected. If that stays so, stop the desktop and start it again.',
   noAgent: 'The clipboard, files and resizing need spice-vdagent, which is not running on this desktop.',
   clipboard: {
     type: '“Send text” types a text instead.',

@@ -43,6 +43,10 @@ export const vm = {
     DisksResized: 'A disk could not be enlarged, and keeps its size.',
     other: 'Not all settings are in effect.',
   },
+  left: {
+    logout: 'The session on this desktop has ended. Opening the desktop begins a new one.',
+    shutdown: 'This desktop was shut down from its own menu, and stays off until it is started.',
+  },
   maintenance: {
     by: 'The server of this desktop is due for maintenance. Save your work and close the desktop by {{time}}. It will then restart.',
     due: 'The server of this desktop is due for maintenance. Save your work now: the desktop may restart at any moment.',

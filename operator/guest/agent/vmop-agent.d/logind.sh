@@ -28,7 +28,10 @@ desktop_has_ended() {
   seated=$(seated_sessions 2>/dev/null) || return
   case $(echo && echo "$seated") in *"
 $1 "*) return 1 ;; esac
-  [ "$(systemctl is-system-running)" != stopping ]
+  # A program can delay a shutdown for half a minute, during which only logind knows of it.
+  [ "$(busctl get-property org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.login1.Manager \
+    PreparingForShutdown)" = 'b false' ] || return
+  case $(systemctl is-system-running) in stopping | '') return 1 ;; esac
 }
 
 # Undoes Switch User. A lock is lifted only for an account that has no password with which its user could do that.

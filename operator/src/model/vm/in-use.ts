@@ -5,7 +5,7 @@ import type { VmFacts } from './vm-facts.ts';
 import { shouldRun, type Vm } from './vm.ts';
 
 /** A console also closes for a moment when a page reloads, or when the drain moves a replica of the portal. */
-const reconnectGraceMs = 2 * 60_000;
+export const reconnectGraceMs = 2 * 60_000;
 
 /** Until when a drain should wait for the VM, because someone works on it or is about to. In epoch milliseconds. */
 export function holdsUpDrainUntil(facts: VmFacts): number {
@@ -20,10 +20,10 @@ export function holdsUpDrainUntil(facts: VmFacts): number {
 }
 
 /**
- * Who has presumably shut the guest down: its holder, its viewer, or "" for someone who has just closed the console
- * without waiting for the end. Undefined if nobody was using it.
+ * Who has presumably shut the guest down: its latest viewer, who may be a teacher, or else its holder. It is "" for
+ * someone unknown who has or just had the console, and undefined if nobody was using the guest.
  */
 export function userAtShutdown(vm: Vm, viewer: string | undefined, now: number): string | undefined {
   const hasJustLeft = vm.status.used && now < lastTransitionOf(vm, 'ConsoleConnected') + reconnectGraceMs;
-  return vm.status.assignment.user ?? viewer ?? (hasJustLeft ? '' : undefined);
+  return viewer || (vm.status.assignment.user ?? viewer ?? (hasJustLeft ? '' : undefined));
 }

@@ -37,5 +37,5 @@ export function desiredLogin({ spec, status: { assignment } }: Vm): Login | unde
 export function isLoginSettled(vm: Vm): boolean {
   const user = desiredLogin(vm)?.user;
   const { loggedInUser, loginFailure, left } = vm.status;
-  return !user || [loggedInUser, loginFailure?.user, left?.by === 'logout' && left.user].includes(user);
+  return !user || left?.by === 'logout' || [loggedInUser, loginFailure?.user].includes(user);
 }

@@ -60,7 +60,9 @@ const vmStatusSchema = z.object({
     .describe('Present if the automatic login has failed.'),
   left: z
     .object({
-      user: z.string().describe('The user who has left, if known.'),
+      user: z
+        .string()
+        .describe('Who chose it: the person at the console, or else the holder. Empty if unknown.'),
       by: z.enum(departures).describe('What they chose in the guest.'),
     })
     .optional()
@@ -159,8 +161,8 @@ export function holderIsConnected(status: VmStatus): boolean {
 
 /** How the person has left, for as long as the VM is as they left it. */
 export function departureOf(vm: Vm): Departure | undefined {
-  const { left, shutDownAtGeneration = 0 } = vm.status;
+  const { left, shutDownAtGeneration } = vm.status;
   if (left?.by !== 'shutdown') return left?.by;
-  // Marking the VM as stopped raises its generation by one.
-  return vm.metadata.generation <= shutDownAtGeneration + 1 ? 'shutdown' : undefined;
+  // The controller takes a moment to mark the VM as stopped, which raises its generation.
+  return vm.metadata.generation === shutDownAtGeneration || !shouldRun(vm) ? 'shutdown' : undefined;
 }

@@ -13,6 +13,7 @@ import {
   resolveExpiry,
 } from '../../model/console/display-secret.ts';
 import type { Secret } from '../../model/resource/kinds.ts';
+import { reconnectGraceMs } from '../../model/vm/in-use.ts';
 import { desiredLogin } from '../../model/vm/login.ts';
 import { enforce, Refusal } from '../../model/access/refusal.ts';
 import type { BrowserViewer, Eviction, Screen } from '../../model/console/screen.ts';
@@ -47,6 +48,7 @@ export class Display implements Subsystem {
   private isViewerKnown = false;
   /** The value of `handOversAsked` for which the viewers were last evicted. */
   private evictedForHandOver = 0;
+  private departed: { user: string; at: number } | undefined;
   private browser: Duplex | undefined;
   private readonly evictions = new WeakMap<Duplex, Eviction>();
   /** Keeps `sync` and `admit` apart, so that of two browsers that arrive together only one finds the console free. */
@@ -100,6 +102,13 @@ export class Display implements Subsystem {
   evict(reason: Eviction): Promise<undefined> {
     this.evictBrowser(reason);
     return this.mutex(() => this.reconcile(reason));
+  }
+
+  /** The user who has the console, or had it a moment ago: people often close it without waiting for a shutdown to end. */
+  latestUser(): string | undefined {
+    const { departed } = this;
+    const recent = departed && Date.now() < departed.at + reconnectGraceMs ? departed : undefined;
+    return (this.context.state.current.viewer ?? recent)?.user;
   }
 
   /** The stream of this user's browser console. */
@@ -262,6 +271,8 @@ export class Display implements Subsystem {
 
   private setViewer(client: Peer | undefined, knownUser?: string): void {
     const { state } = this.context;
+    const previous = state.current.viewer;
+    this.departed = previous && !client ? { user: previous.user, at: Date.now() } : undefined;
     if (client) this.evictBrowser();
     // SPICE does not name its user, so take the generated password's owner, or else the latest console request.
     const request = this.context.facts().vm.status.consoleClaims.at(-1);

@@ -32,6 +32,8 @@ const stateSchema = z.object({
   agentResumes: z.boolean().default(false),
   /** The user who has logged out from inside the guest. They are logged in again when a viewer connects. */
   loggedOutUser: z.string().optional(),
+  /** Who chose that logout, or "" if that is unknown. */
+  loggedOutBy: z.string().default(''),
   /**
    * A desktop session that may be open in the guest, recorded as soon as `login` is sent. It is `confirmed` while the
    * present agent vouches for it, and `isNew` until any agent has confirmed it once.

@@ -9,12 +9,13 @@ import { vmSchema } from '../../model/vm/vm.ts';
 import { Login } from './login.ts';
 import { RunnerState } from '../context/runner-state.ts';
 
-let folder, login, sent, port, vm, events, portOpen, state, arrivals, logouts;
+let folder, login, sent, port, vm, events, portOpen, state, arrivals, logouts, viewer;
 
 beforeEach(() => {
   vi.useFakeTimers({ toFake: ['Date'] });
   folder = mkdtempSync(join(tmpdir(), 'hotdesk-login-'));
   [sent, events, portOpen, arrivals, logouts] = [[], {}, true, 0, 0];
+  viewer = undefined;
   vm = vmSchema.parse({ metadata: { name: 'desk' }, spec: { vm: { display: { loggedInUser: 'alice' } } } });
   port = new Duplex({
     read() {},
@@ -38,6 +39,7 @@ beforeEach(() => {
   login = new Login(context, port, {
     isBooted: () => true,
     areViewersEvicted: () => true,
+    latestViewer: () => viewer,
     arrivals: () => arrivals,
     onLogout: () => logouts++,
   });
@@ -182,7 +184,7 @@ test.each(['root', '-rf', 'a\nlogout', 'j.doe@example.org', 'Alice', '$(id)'])(
 
 test('after a Log Out in the guest, only a new viewer brings a new login', async () => {
   await greetAndConfirmLogin();
-  await agentSays('220 The session has ended\n');
+  await agentSays('220 The session has ended [resume]\n');
   await agentSays('220 Ready\n');
   await advanceSeconds(600);
   expect([sent, logouts]).toEqual([['login alice'], 1]);
@@ -190,6 +192,17 @@ test('after a Log Out in the guest, only a new viewer brings a new login', async
   arrivals++;
   await login.sync();
   expect([sent, status().left]).toEqual([['login alice', 'login alice'], null]);
+});
+
+test.each([
+  ['The session has ended [resume]', 'teacher', 'teacher'],
+  ['The session has ended [resume]', '', 'alice'],
+  ['The session has ended', 'alice', ''],
+])('"220 %s" with the viewer "%s" is put down to "%s"', async (greeting, atConsole, user) => {
+  await greetAndConfirmLogin();
+  viewer = atConsole;
+  await agentSays(`220 ${greeting}\n`);
+  expect(status().left).toEqual({ user, by: 'logout' });
 });
 
 test('a Log Out holds back neither the next user nor a restarted guest', async () => {

@@ -13,6 +13,8 @@ export interface LoginDependencies {
   isBooted(): boolean;
   /** True once nobody who must not see the next session is connected or can reconnect. */
   areViewersEvicted(): boolean;
+  /** The user who has the console, or has just had it. */
+  latestViewer(): string | undefined;
   /** How many viewers have connected so far. */
   arrivals(): number;
   /** Called when the user has logged out from inside the guest. */
@@ -90,12 +92,18 @@ export class Login implements Subsystem {
   }
 
   status(): StatusChange {
-    const { agentGreeted, session, loginFailure: failure, loggedOutUser } = this.context.state.current;
+    const {
+      agentGreeted,
+      session,
+      loginFailure: failure,
+      loggedOutUser,
+      loggedOutBy,
+    } = this.context.state.current;
     const agentReason = agentGreeted ? 'VmopAgentStarted' : 'VmStopped';
     return {
       loggedInUser: session?.confirmed ? session.user : '',
       sessionUser: session?.user ?? null,
-      left: loggedOutUser ? { user: loggedOutUser, by: 'logout' } : null,
+      left: loggedOutUser ? { user: loggedOutBy, by: 'logout' } : null,
       loginFailure: failure ? { user: failure.user, message: failure.message, at: failure.at } : null,
       conditions: [
         { type: 'VmopAgentConnected', isTrue: agentGreeted, reason: agentReason },
@@ -120,7 +128,10 @@ export class Login implements Subsystem {
     this.greetingCount++;
     state.update({ agentResumes: canResume });
     if (hasSessionEnded && session?.confirmed) {
-      state.update({ loggedOutUser: session.user });
+      // A pool may wipe the VM if its holder has logged out. An agent from before `resume` says the same words for a
+      // restart, or when a second person logs in, so its word is not put down to anyone.
+      const loggedOutBy = canResume ? this.dependencies.latestViewer() || session.user : '';
+      state.update({ loggedOutUser: session.user, loggedOutBy });
       this.seenArrivals = this.dependencies.arrivals();
       this.dependencies.onLogout();
     }

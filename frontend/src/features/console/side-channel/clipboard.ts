@@ -3,7 +3,8 @@ import { catchPaste, isCommandKey, isPasteKey, replay } from './paste-keys.ts';
 import type { MessageOf, SideChannel } from './side-channel.ts';
 
 /** `blocked` holds text from the guest that the browser will take only at a click. */
-export type ClipboardProblem = { name: 'noAgent' | 'off' | 'tooLong' } | { name: 'blocked'; text: string };
+export type ClipboardProblem =
+  { name: 'noChannel' | 'noAgent' | 'off' | 'tooLong' } | { name: 'blocked'; text: string };
 
 const confirmTimeoutMs = 5000;
 
@@ -91,7 +92,8 @@ export class SharedClipboard {
   #canPaste(): boolean {
     const status = this.channel.status.current;
     if (status?.agent && status.clipboard !== 'off') return true;
-    if (!this.#hasExplained) this.problem.set({ name: status?.clipboard === 'off' ? 'off' : 'noAgent' });
+    const name = status ? (status.clipboard === 'off' ? 'off' : 'noAgent') : 'noChannel';
+    if (!this.#hasExplained) this.problem.set({ name });
     this.#hasExplained = true;
     return false;
   }

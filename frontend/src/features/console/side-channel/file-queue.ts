@@ -18,8 +18,9 @@ const maxQueued = 100;
 
 /** Why no file can be sent, or undefined if one can. */
 export function obstacleToFiles(status: GuestStatus | undefined): string | undefined {
-  if (status?.fileTransfer === false) return t('console:files.off');
-  return status?.agent ? undefined : t('console:noAgent');
+  if (!status) return t('console:noChannel');
+  if (!status.fileTransfer) return t('console:files.off');
+  return status.agent ? undefined : t('console:noAgent');
 }
 
 /** Sends files to the guest, one after another. */

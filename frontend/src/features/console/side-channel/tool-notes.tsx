@@ -15,8 +15,9 @@ export function ClipboardNote({ tools: { clipboard }, onDone }: Props): ReactNod
   const { t } = useTranslation('console');
   const problem = useObservable(clipboard.problem);
   if (!problem) return null;
+  const { name } = problem;
   const text =
-    problem.name === 'noAgent' ? `${t('noAgent')} ${t('clipboard.type')}` : t(`clipboard.${problem.name}`);
+    name === 'noAgent' || name === 'noChannel' ? `${t(name)} ${t('clipboard.type')}` : t(`clipboard.${name}`);
   const dismiss = (): void => {
     clipboard.problem.set(undefined);
     onDone();
