@@ -12,7 +12,7 @@ test("a guest with the last release's login agent logs in, shares its clipboard,
   page,
   startHost,
 }) => {
-  const spec = { size: 1, warm: 1, loginOnAssignment: true };
+  const spec = { size: 1, warm: 1, loginOnAssignment: true, releaseOnLogout: true };
   const pool = await poolFrom(await desktopVm('any'), 'room', spec);
   const host = await startHost([pool], { console: { openIn: 'browser' } });
   const run = (command: string) => host.inGuest(member, inSession('alice', command));
@@ -35,16 +35,18 @@ test("a guest with the last release's login agent logs in, shares its clipboard,
   await run(copyCommand('Grüße'));
   await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe('Grüße');
 
-  await run(inBackground('xfce4-session-logout --logout --fast'));
-  await expect(page.getByRole('alert')).toContainText('You have logged out');
-  await button(page, 'Log in again').click();
-  await drawn(page);
-  await expect.poll(() => run('pgrep -u alice -x xfdesktop')).toMatch(/^\d+$/);
-
   const pid = await host.qemuPid(member);
   await (await host.signIn('alice')).must('DELETE', 'api/pools/room/assignment');
-  const bob = await host.signIn('bob');
-  await bob.must('PUT', 'api/pools/room/assignment');
-  await expect.poll(() => host.stored('vm', member).status.loggedInUser).toBe('bob');
+  await page.context().clearCookies();
+  await signIn(page, host.url, 'bob');
+  await button(tile(page, 'room'), 'Open desktop').click();
+  await drawn(page);
   expect([await host.inGuest(member, 'pgrep -u alice'), await host.qemuPid(member)]).toEqual(['', pid]);
+
+  // This agent's word is not enough for releaseOnLogout.
+  await host.inGuest(member, inSession('bob', inBackground('xfce4-session-logout --logout --fast')));
+  await expect(page.getByRole('alert')).toContainText('You have logged out');
+  await button(page, 'Log in again').click();
+  await expect.poll(() => host.stored('vm', member).status.loggedInUser).toBe('bob');
+  expect(host.log.match(/Assigned to bob/g)).toHaveLength(1);
 });

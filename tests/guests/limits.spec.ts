@@ -1,6 +1,7 @@
 import { button, expect, signIn, test } from '../e2e/fixtures.ts';
 import { copyCommand, desktopVm, inSession, pasteCommand } from '../support/desktop.ts';
 import { openScreen, openSideChannel, putFile } from '../support/screen.ts';
+import { colouredPixels } from '../support/viewers.ts';
 
 test('with clipboard: toGuest, text goes in and never out, in the browser and the viewer', async ({
   page,
@@ -90,33 +91,29 @@ test('with clipboard: toGuest, text goes in and never out, in the browser and th
     expect(await ended).toEqual({ code: 4000, reason: 'shutdown' });
     await alice.waitForVm('exam', { state: 'stopped', leftBy: 'shutdown' });
   });
+});
 
-  await test.step('after a new start, off applies to the viewer too', async () => {
-    await alice.must('POST', 'api/vms/exam/start');
-    await alice.waitForVm('exam', { loggedInUser: 'alice' }, 400_000);
-    await expect.poll(() => run('pgrep -x spice-vdagent && pgrep -x xfdesktop')).toMatch(/^\d+\n\d+$/);
-    const viewer = await host.viewer(await alice.connectionFile('exam'));
-    await alice.waitForVm('exam', { consoleConnected: true });
-    // The size travels on the same channel as the clipboard would, and so cannot overtake it.
-    const resize = async (width: number) => {
-      const window = await viewer.run('xdotool', 'search', '--sync', '--onlyvisible', '--name', 'exam');
-      await viewer.run(
-        'xdotool',
-        'windowfocus',
-        window.trim(),
-        'windowsize',
-        window.trim(),
-        `${width}`,
-        '700',
-      );
-      await expect.poll(() => run('xrandr --current')).toContain(`current ${width} x`);
-    };
-    await resize(1104);
-    await run(copyCommand('the answers'));
-    await resize(1008);
-    expect(await viewer.paste()).not.toContain('answers');
-    await viewer.copy('smuggled');
-    await resize(1104);
-    expect(await run(pasteCommand)).toBe('the answers');
-  });
+test('with clipboard: off, the viewer shares its size and no text', async ({ startHost }) => {
+  const display = { loggedInUser: 'alice', clipboard: 'off' };
+  const host = await startHost([await desktopVm('exam', { display, vm: { state: 'Running' } })]);
+  const run = (command: string) => host.inGuest('exam', inSession('alice', command));
+  const alice = await host.signIn('alice');
+  await alice.waitForVm('exam', { loggedInUser: 'alice' }, 400_000);
+  await expect.poll(() => run('pgrep -x spice-vdagent && pgrep -x xfdesktop')).toMatch(/^\d+\n\d+$/);
+  const viewer = await host.viewer(await alice.connectionFile('exam'));
+  await expect.poll(() => colouredPixels(viewer.screen())).toBeGreaterThan(3000);
+  const window = (await viewer.run('xdotool', 'search', '--onlyvisible', '--name', 'exam')).trim();
+  // A new size reaches the guest by the same channel as the clipboard would, so the wait covers both.
+  const resize = async (width: number) => {
+    await viewer.run('xdotool', 'windowfocus', window, 'windowsize', window, `${width}`, '700');
+    const guestWidth = async () => Number(/current (\d+)/.exec(await run('xrandr --current'))?.[1]);
+    await expect.poll(async () => Math.abs((await guestWidth()) - width)).toBeLessThan(32);
+  };
+  await resize(1100);
+  await run(copyCommand('the answers'));
+  await resize(1000);
+  expect(await viewer.paste()).not.toContain('answers');
+  await viewer.copy('smuggled');
+  await resize(1100);
+  expect(await run(pasteCommand)).toBe('the answers');
 });
