@@ -48,7 +48,7 @@ for (const isBuildable of [true, false]) {
       await expect(tile(page, 'A Debian desktop')).toBeVisible({ visible: isBuildable });
       await page.screenshot({ path: info.outputPath('tiles.png') });
       await button(shown, 'Open desktop').click();
-      if (isBuildable) await expect(shown).toContainText('starts as soon as its image is built');
+      if (isBuildable) await expect(shown.getByText('starts as soon as its image is built')).toBeInViewport();
       else await connected(page);
     } finally {
       await stopProcess(demo.child, 'SIGINT');

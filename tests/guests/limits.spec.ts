@@ -84,6 +84,16 @@ test('with clipboard: toGuest, text goes in and never out, in the browser and th
     }
   });
 
+  await test.step('Restart is no Log Out: the console stays open, and the session comes back', async () => {
+    const { socket } = await openScreen(alice, 'exam');
+    await run('setsid -f xfce4-session-logout --reboot --fast >/dev/null 2>&1');
+    await alice.waitForVm('exam', { booted: false }, 120_000);
+    await alice.waitForVm('exam', { loggedInUser: 'alice', booted: true }, 400_000);
+    expect(socket.readyState).toBe(socket.OPEN);
+    socket.close();
+    await expect.poll(() => run('pgrep -x xfdesktop')).toMatch(/^\d+$/);
+  });
+
   await test.step('Shut Down ends as a shutdown, and not as a logout', async () => {
     await alice.waitForVm('exam', { loggedInUser: 'alice' }, 120_000);
     const { ended } = await openScreen(alice, 'exam');

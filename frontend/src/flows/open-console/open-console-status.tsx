@@ -27,6 +27,9 @@ function explainEnd({ reason, tile, error }: State & { name: 'ended' }): string 
   return explainError(error, vm ? { vm, action: needsStart(vm) ? 'start' : 'console' } : undefined);
 }
 
+/** The note appears below the button that was clicked, which may be the last thing that fits into the window. */
+const bringIntoView = (note: HTMLElement | null): void => note?.scrollIntoView({ block: 'nearest' });
+
 export function OpenConsoleStatus({ flow, onFocusLost, waitingLineNote }: Props): ReactNode {
   const { t } = useTranslation(['openConsole', 'shell']);
   const { tile, vm, state } = flow;
@@ -42,7 +45,7 @@ export function OpenConsoleStatus({ flow, onFocusLost, waitingLineNote }: Props)
       )}
       {waitingLineNote}
       {isInProgress(state) && !waitingLineNote && (
-        <div className="note progress">
+        <div className="note progress" ref={bringIntoView}>
           <p>{t(`progress.${stage}`)}</p>
           {vm && <Button label={t('shell:cancel')} variant="link" onClick={moveFocusAnd(flow.cancel)} />}
         </div>
