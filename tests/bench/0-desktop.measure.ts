@@ -44,7 +44,7 @@ test.for([0, 1])('from a click to a drawn desktop, with %i warm spares', async (
       const { freshDisks, assignment } = host.stored('vm', member).status;
       return (
         freshDisks &&
-        !assignment.user &&
+        !assignment?.user &&
         (!warm || host.condition(member, 'VmopAgentConnected').status === 'True')
       );
     };
@@ -153,11 +153,11 @@ test("the sound's delay, at first and after a long time with stalls", async () =
     for (let stalls = 0; stalls < 6; stalls++) {
       host.process.child.kill('SIGSTOP');
       await sleep(2000).finally(() => host.process.child.kill('SIGCONT'));
-      await sleep(18_000);
+      await sleep(8000);
     }
   });
   report(
-    'From the end of a tone in the guest to silence, after two minutes with six stalls of 2 s',
+    'From the end of a tone in the guest to silence, after a minute with six stalls of 2 s',
     withUnit(late, 'ms'),
     `${withUnit(first, 'ms')} after two seconds`,
   );
