@@ -76,6 +76,7 @@ const scenes = [
   {
     name: 'an editor full of text, slowly',
     program: 'mousepad /usr/share/common-licenses/GPL-3',
+    title: 'Mousepad',
     step: [5, 1],
     steps: 100,
     trips: 1,
@@ -83,6 +84,7 @@ const scenes = [
   {
     name: 'a terminal over a photo, quickly and with shadows',
     program: 'xfce4-terminal',
+    title: 'Terminal',
     setUp: `${wallpaper} /usr/share/backgrounds/xfce/xfce-blue.jpg; xfconf-query -c xfwm4 -p /general/use_compositing -s true`,
     step: [30, 7],
     steps: 20,
@@ -99,21 +101,29 @@ test('the traffic of dragging a window, in the browser and through SPICE', async
   for (const {
     name,
     program,
+    title,
     setUp = 'true',
     step: [x, y],
     steps,
     trips,
   } of scenes) {
     await run(`pkill mousepad; ${setUp}; ${inBackground(program)}`);
+    await until(
+      'its window is open',
+      async () => (await run('xdotool getactivewindow getwindowname')).includes(title),
+      120_000,
+    );
     await idle(pid);
-    // The guest moves its own mouse, so that both clients see the very same work.
+    // The guest moves its own mouse, so that both clients see the very same work. Alt drags a window by any part.
     const leg = (sign: number) =>
       `$(yes mousemove_relative -- ${sign * x} ${sign * y} sleep 0.05 | head -${steps})`;
     const drag = async (port: number) => {
-      await run('xdotool getactivewindow windowmove 20 20 mousemove 250 32');
+      await run('xdotool getactivewindow windowmove 20 20 mousemove 250 200');
       await idle(pid);
       const before = bytesSentFrom(port);
-      await run(`xdotool mousedown 1 ${`${leg(1)} ${leg(-1)} `.repeat(trips)} mouseup 1`);
+      await run(
+        `xdotool keydown alt mousedown 1 sleep 1 ${`${leg(1)} ${leg(-1)} `.repeat(trips)} mouseup 1 keyup alt`,
+      );
       await idle(pid);
       return (bytesSentFrom(port) - before) / 1e6;
     };
