@@ -1,7 +1,9 @@
 /** The HTTP API's types. The frontend imports these and nothing else of the server. */
 import type { Eviction } from '@hotdesk/operator';
 import type * as z from 'zod';
+import type { image } from './api/images/schemas.ts';
 import type { people, person } from './api/people/schemas.ts';
+import type { restorePoints } from './api/restore-points/schemas.ts';
 import type * as schemas from './api/schemas.ts';
 import type { session, signedOut } from './auth/schemas.ts';
 
@@ -36,6 +38,8 @@ export type FleetVmDetail = z.output<typeof schemas.fleetVmDetail>;
 export type FleetPool = z.output<typeof schemas.fleetPool>;
 export type Fleet = z.output<typeof schemas.fleet>;
 export type FleetSample = z.output<typeof schemas.fleetSample>;
+export type ImageView = z.output<typeof image>;
+export type RestorePoints = z.output<typeof restorePoints>;
 export type PersonView = z.output<typeof person>;
 export type People = z.output<typeof people>;
 

@@ -1,4 +1,12 @@
-import { Listeners, openSessionRecords, Previews, publicPath, type Operator } from '@hotdesk/operator';
+import {
+  Listeners,
+  openSessionRecords,
+  Previews,
+  publicPath,
+  visibleImageNames,
+  type Operator,
+  type Person,
+} from '@hotdesk/operator';
 import express, { Router, type Express } from 'express';
 import { EventHub } from './api/events/event-hub.ts';
 import { healthRoutes } from './api/health.ts';
@@ -33,7 +41,17 @@ export async function createPortal(operator: Operator, metrics?: Metrics): Promi
   const eventHub = new EventHub(operator, identify, records);
   const openConsoles = new OpenConsoles(operator, identify, records);
   const [previews, connectionFiles] = [new Previews(operator), new Listeners<string>()];
-  const services = { ...auth, operator, metrics, eventHub, openConsoles, previews, connectionFiles };
+  const hasImages = (person: Person): boolean => visibleImageNames(operator, person).length > 0;
+  const services = {
+    ...auth,
+    hasImages,
+    operator,
+    metrics,
+    eventHub,
+    openConsoles,
+    previews,
+    connectionFiles,
+  };
 
   const portal = Router()
     .use(refuseCrossSite(config))

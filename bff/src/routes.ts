@@ -1,8 +1,10 @@
 import { eventRoutes } from './api/events/routes.ts';
 import { fleetRoutes } from './api/fleet/routes.ts';
 import { healthRoutes } from './api/health.ts';
+import { imageRoutes } from './api/images/routes.ts';
 import { peopleRoutes } from './api/people/routes.ts';
 import { poolRoutes } from './api/pools/routes.ts';
+import { restorePointRoutes } from './api/restore-points/routes.ts';
 import { tileRoutes } from './api/tiles/routes.ts';
 import { vmRoutes } from './api/vms/routes.ts';
 import { authRoutes } from './auth/routes.ts';
@@ -17,7 +19,9 @@ export const routes = [
   ...vmRoutes,
   ...viewerRoutes,
   ...browserConsoleRoutes,
+  ...restorePointRoutes,
   ...poolRoutes,
+  ...imageRoutes,
   ...eventRoutes,
   ...fleetRoutes,
   ...peopleRoutes,

@@ -5,3 +5,4 @@ resources:
   - vms.yaml
   - vmpools.yaml
   - vmrequests.yaml
+  - vmimages.yaml

@@ -90,6 +90,7 @@ spec:
                             - accessConsole
                             - takeConsole
                             - resize
+                            - restore
                             - "*"
                   maxItems: 100000
                 pools:
@@ -110,6 +111,18 @@ spec:
                   description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
                     week."
                   type: string
+                restorePoints:
+                  description: Copies of the VM's disks to which people with restore can go back.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    keep:
+                      description: How many to keep, at most 50. The oldest goes first.
+                      default: 0
+                      type: integer
+                    every:
+                      description: "Take one unasked this often while the VM runs: an ISO 8601 duration from a second to a year."
+                      type: string
                 image:
                   description: The runner's image. By default the portal's own.
                   type: object
@@ -409,6 +422,9 @@ spec:
                           baseImage:
                             description: "On one host, the image with which a new hard disk begins: raw, or qcow2 if its name ends so."
                             type: string
+                          image:
+                            description: The VmImage with whose current version a new hard disk begins.
+                            type: string
                           bus:
                             description: How a hard disk is attached. By default virtio, or sata for Windows.
                             type: string
@@ -635,7 +651,7 @@ spec:
                   description: Whether the pool is replacing the disks. The VM cannot start meanwhile.
                   type: boolean
                 freshDisks:
-                  description: Present while no one has had the disks since they were wiped.
+                  description: Present while no one has had the disks since they were made.
                   type: string
                 failures:
                   description: A pool member's latest failures. After three, the member is set aside for a while.
@@ -727,6 +743,180 @@ spec:
                     account:
                       description: The account to log the holder in to, with loginOnAssignment.
                       type: string
+                diskOrigin:
+                  description: The version on which the disks stand; {} for disks from before the spec named an image.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    image:
+                      description: The VmImage.
+                      type: string
+                    version:
+                      description: Its version.
+                      type: integer
+                imageJob:
+                  description: In an image's master, the progress of publishing, until the image's status has the outcome.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - id
+                    - step
+                  properties:
+                    id:
+                      description: The id of the image's job.
+                      type: string
+                    step:
+                      description: What the job is doing.
+                      type: string
+                      enum:
+                        - copying
+                        - trial
+                        - done
+                    percent:
+                      description: How much of the disks is copied.
+                      type: integer
+                    published:
+                      description: The version that it has made.
+                      type: integer
+                    versions:
+                      description: The versions that it has found.
+                      type: array
+                      items:
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                        required:
+                          - version
+                          - createdAt
+                          - by
+                          - note
+                          - bytes
+                        properties:
+                          version:
+                            description: Its number, from 1.
+                            type: integer
+                          createdAt:
+                            description: When it was published.
+                            type: string
+                          by:
+                            description: Who published it.
+                            type: string
+                          note:
+                            description: What they said about it.
+                            type: string
+                          bytes:
+                            description: The space that it takes.
+                            type: number
+                          bootSign:
+                            description: What showed that it had booted in its trial.
+                            type: string
+                            enum:
+                              - loginAgent
+                              - guestAgent
+                              - diskActivity
+                          sharesIdentity:
+                            description: Whether it kept the master's machine id in its trial.
+                            type: boolean
+                    failure:
+                      description: Present if it has failed.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      required:
+                        - message
+                      properties:
+                        message:
+                          description: What went wrong.
+                          type: string
+                        picture:
+                          description: "The screen at the end of a failed trial boot: a PNG in base64."
+                          type: string
+                restorePoints:
+                  description: The restore points, oldest first.
+                  type: array
+                  items:
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                    required:
+                      - id
+                      - createdAt
+                      - tenure
+                      - bytes
+                    properties:
+                      id:
+                        description: Its name in the API.
+                        type: string
+                      createdAt:
+                        description: The instant that it holds.
+                        type: string
+                      by:
+                        description: Who asked for it. Absent if it was taken unasked.
+                        type: string
+                      tenure:
+                        description: The holder and the hand-over to which it belongs.
+                        type: string
+                      bytes:
+                        description: The space that it takes.
+                        type: number
+                restorePointTasks:
+                  description: What is yet to be done with them, in order.
+                  type: array
+                  items:
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                    required:
+                      - id
+                      - action
+                      - point
+                      - tenure
+                    properties:
+                      id:
+                        description: Names the task.
+                        type: string
+                      action:
+                        description: What to do with the restore point.
+                        type: string
+                        enum:
+                          - take
+                          - restore
+                          - delete
+                      point:
+                        description: The restore point's id.
+                        type: string
+                      by:
+                        description: Who asked for it.
+                        type: string
+                      tenure:
+                        description: The holder and the hand-over to which it belongs.
+                        type: string
+                restorePointFailure:
+                  description: Present if the latest task has failed.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - task
+                    - action
+                    - message
+                    - at
+                    - tenure
+                  properties:
+                    task:
+                      description: The task's id.
+                      type: string
+                    action:
+                      description: What to do with the restore point.
+                      type: string
+                      enum:
+                        - take
+                        - restore
+                        - delete
+                    message:
+                      description: What went wrong.
+                      type: string
+                    at:
+                      description: When it went wrong.
+                      type: string
+                    tenure:
+                      description: The holder and the hand-over to which it belongs.
+                      type: string
                 conditions:
                   description: The conditions of the VM.
                   default: []
@@ -775,6 +965,16 @@ spec:
                 || !has(oldSelf.spec.vm.disks) || (oldSelf.spec.vm.disks.all(x, has(x.volumeClaimTemplate) !=
                 has(x.cdrom))))"
               message: "spec.vm.disks: give either volumeClaimTemplate or cdrom in each item"
+            - rule: has(self.status) || !has(self.spec) || !has(self.spec.restorePoints) ||
+                !has(self.spec.restorePoints.keep) || (self.spec.restorePoints.keep >= 0 &&
+                self.spec.restorePoints.keep <= 50)
+              message: "spec.restorePoints.keep: give a number from 0 to 50"
+            - rule: "!has(self.spec) || !has(self.spec.restorePoints) || !has(self.spec.restorePoints.keep) ||
+                (self.spec.restorePoints.keep >= 0 && self.spec.restorePoints.keep <= 50) ||
+                !(!has(oldSelf.spec) || !has(oldSelf.spec.restorePoints) ||
+                !has(oldSelf.spec.restorePoints.keep) || (oldSelf.spec.restorePoints.keep >= 0 &&
+                oldSelf.spec.restorePoints.keep <= 50))"
+              message: "spec.restorePoints.keep: give a number from 0 to 50"
             - rule: has(self.status) || !has(self.spec) || !has(self.spec.vm) || !has(self.spec.vm.maximumCpus) ||
                 (self.spec.vm.maximumCpus >= 1 && self.spec.vm.maximumCpus <= 255)
               message: "spec.vm.maximumCpus: give a number from 1 to 255"

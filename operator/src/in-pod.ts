@@ -6,12 +6,16 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import * as z from 'zod';
 import { podEnvironment, podPaths } from './hosts/kubernetes/children/pod-layout.ts';
+import { serveFreezeHooks } from './hosts/kubernetes/freeze-hooks.ts';
 import { exposeScreen } from './hosts/kubernetes/screen/endpoint.ts';
 import { createLog, messageOf, type Log } from './log.ts';
 import type { VmFacts } from './model/vm/vm-facts.ts';
 import { stoppedStatus } from './model/vm/status-change.ts';
 import { shouldRun } from './model/vm/vm.ts';
-import { Runner, type VmSource } from './runner/runner.ts';
+import { startOrderSchema } from './model/checkpoint/start-order.ts';
+import { JobRunner } from './runner/job-runner.ts';
+import { Runner } from './runner/runner.ts';
+import type { VmSource } from './runner/context/options.ts';
 import type { RunnerEnvironment } from './runner/context/environment.ts';
 import { Collection, retryOnConflict } from './store/collection.ts';
 import { KubeApi } from './kubernetes/api.ts';
@@ -21,6 +25,8 @@ import type { Store } from './store/store.ts';
 import { writeStatus } from './store/write-status.ts';
 import { tryLock } from './file-system.ts';
 import { tryParseJson } from './model/resource/json.ts';
+
+export { runFreezeHook } from './hosts/kubernetes/freeze-hooks.ts';
 
 /** Each running VM has two watches, so they are renewed seldom. TCP keep-alive notices a dead API server. */
 const watchSeconds = 120;
@@ -87,7 +93,8 @@ export async function runInPod(): Promise<number> {
   source.vms.onHealth(() => source.vms.error && log.warn(source.vms.error.message));
   await source.vms.firstSync;
   const facts = source.facts();
-  if (!facts || !shouldRun(facts.vm)) return 0;
+  const order = tryParseJson(startOrderSchema, process.env[podEnvironment.order]);
+  if (!facts || !(order?.job ?? shouldRun(facts.vm))) return 0;
 
   // A pod that was deleted by force may live on, on a node that is cut off. Where both nodes can mount the claims, this
   // lock is what keeps two QEMUs off one disk. Storage that has no locks at all must not keep VMs from starting.
@@ -107,6 +114,7 @@ export async function runInPod(): Promise<number> {
 
   const environment: RunnerEnvironment = {
     ...podPaths,
+    order,
     diskLimits: tryParseJson(z.record(z.string(), z.number()), process.env[podEnvironment.diskLimits]),
     listenAddress: spiceListenAddress(),
     nodeName: process.env[podEnvironment.node] ?? hostname(),
@@ -114,9 +122,17 @@ export async function runInPod(): Promise<number> {
     expose: (screen, keyPair) =>
       exposeScreen(screen, keyPair, { vmUid: facts.vm.metadata.uid, portalPublicKey }),
   };
+  if (order?.job) {
+    const job = new JobRunner(facts.vm, order.job, { source, environment, log });
+    stop = () => job.stop();
+    return exitCodeFor(await job.ended.finally(() => lock?.close()), log);
+  }
   const runner = new Runner(facts, { source, environment, log });
   source.onChange = runner.changed;
   stop = () => runner.stop();
+  await serveFreezeHooks(() => runner.agent).catch((error: unknown) =>
+    log.warn(`The backup hooks will not work: ${messageOf(error)}`),
+  );
   const fault = await runner.ended;
 
   await lock?.close();

@@ -17,11 +17,13 @@ export { openTicketCheck, type GatewayRefusal, type TicketCheck } from './action
 export * from './actions/console/previews.ts';
 export * from './actions/console/viewer.ts';
 export * from './actions/fleet.ts';
+export * from './actions/images.ts';
 export * from './actions/monitoring.ts';
 export * from './actions/people.ts';
 export * from './actions/pools.ts';
 export * from './actions/power.ts';
 export * from './actions/resize.ts';
+export * from './actions/restore-points.ts';
 export * from './actions/session-records.ts';
 export * from './actions/tile-changes.ts';
 export * from './actions/tiles.ts';
@@ -34,6 +36,15 @@ export { isStoreError } from './store/store.ts';
 export { vmActions, type VmAction } from './model/access/access.ts';
 export { personKeys, subjectKeys, type Person } from './model/access/person.ts';
 export * from './model/access/refusal.ts';
+export { imageVersionOf } from './model/checkpoint/image-rules.ts';
+export { imageLimits } from './model/checkpoint/image.ts';
+export { bootSigns, restorePointActions } from './model/checkpoint/records.ts';
+export {
+  keptPoints,
+  restorePointFailureOf,
+  restorePointsOf,
+  tasksOf,
+} from './model/checkpoint/restore-points.ts';
 export type { GatewayTicket } from './model/console/gateway-ticket.ts';
 export type { Eviction } from './model/console/screen.ts';
 export type { PageMessage, RunnerMessage } from './model/console/side-channel.ts';
@@ -75,6 +86,11 @@ export type { Finding } from './doctor/finding.ts';
 export { isRecreatedByOwner } from './manifests/owned-resources.ts';
 export { FileFaultsError, formatFault, type Diagnostics, type FileFault } from './yaml/fault.ts';
 export { readYamlFile } from './yaml/yaml-file.ts';
+
+// `hotdesk backup` and `hotdesk restore`
+export { backUp } from './backup/back-up.ts';
+export type { TransferOptions } from './backup/progress.ts';
+export { restoreBackup } from './backup/restore.ts';
 
 // `hotdesk build-image`, and the demo's desktop
 export { describeProgress, startImageBuild } from './image-builder/image-build.ts';

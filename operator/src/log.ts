@@ -32,6 +32,8 @@ export interface AuditLine {
   pool?: string | undefined;
   file?: string;
   bytes?: number;
+  version?: number;
+  restorePoint?: string;
   size?: { cpus?: number; ram?: number | string };
 }
 

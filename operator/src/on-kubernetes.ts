@@ -43,6 +43,9 @@ function waitForCacheSync(watches: Watches, namespace: string): Promise<void> {
   });
 }
 
+const firstAnswer = (watch: WatchHealth): Promise<void> =>
+  new Promise((resolve) => void watch.onHealth(resolve));
+
 function logHealth(watches: Watches, log: Log): void {
   let hasWarned = false;
   const check = (): void => {
@@ -84,7 +87,8 @@ export async function runOnKubernetes(
   warnIfUnavailable(host.budgets, log, 'A drain will not wait for VMs that are in use');
   warnIfUnavailable(nodes, log, 'People are not told of a drain, and maxDrainDelay does not limit its wait');
   warnIfUnavailable(warnings, log, 'A VM whose volumes cannot be mounted will not say why');
-  await waitForCacheSync(watches, api.namespace);
+  warnIfUnavailable(resources.images, log, 'There are no images until the CRDs and the Role are applied');
+  await Promise.all([waitForCacheSync(watches, api.namespace), firstAnswer(resources.images)]);
 
   const operator = { resources, host, consoles: host.consoles, config, log };
   const identity = `${process.env.POD_NAME ?? hostname()}_${process.pid}`;

@@ -3,7 +3,9 @@ import type { Config } from './config/config.ts';
 import type { ConfigSource } from './config/live-config.ts';
 import { startControllers } from './controllers/controllers.ts';
 import { LocalHost } from './hosts/local/local-host.ts';
-import type { Log } from './log.ts';
+import { serveLoans } from './hosts/local/loan-desk.ts';
+import { recordVmsFolder } from './hosts/local/vm-folders.ts';
+import { messageOf, type Log } from './log.ts';
 import { shouldRun } from './model/vm/vm.ts';
 import type { RunningOperator } from './operator.ts';
 import { EmbeddedStore } from './store/embedded/embedded-store.ts';
@@ -32,12 +34,16 @@ export async function runOnOneHost(options: OneHostOptions): Promise<RunningOper
   const host = new LocalHost({ dataFolder, imageFolder, listenAddress, resources, config, log });
   // A VM whose file in the data folder is damaged must not count as deleted, or its guest would be shut down.
   await host.attach((name) => resources.vms.unreadable.has(name));
+  // Only backups need these, and a full disk must not keep the portal from starting.
+  const warn = (error: unknown): undefined => void log.warn(`A backup may fail: ${messageOf(error)}`);
+  await recordVmsFolder(dataFolder, imageFolder).catch(warn);
+  const stopLoans = await serveLoans(dataFolder, host.lend).catch(warn);
   const operator = { resources, host, consoles: host, config, log };
   const stopControllers = startControllers(operator, onConfigChange);
   return {
     ...operator,
     close: async () => {
-      await Promise.all([manifests.stop(), stopControllers()]);
+      await Promise.all([manifests.stop(), stopControllers(), stopLoans?.()]);
       if (options.stopVmsOnClose) {
         for (const vm of resources.vms.all().filter(shouldRun)) {
           await store.patch('vm', vm.metadata.name, { spec: { vm: { state: 'Stopped' } } });

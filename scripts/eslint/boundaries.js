@@ -16,7 +16,7 @@ const operatorLayers = [
   /^runner\//,
   /^hosts\//,
   /^preflight\//,
-  /^(doctor|image-builder)\//,
+  /^(backup|doctor|image-builder)\//,
   /^operator\.ts$/,
   /^controllers\//,
   /^actions\//,

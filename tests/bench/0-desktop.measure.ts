@@ -115,15 +115,21 @@ test('the traffic of dragging a window, in the browser and through SPICE', async
     );
     await idle(pid);
     // The guest moves its own mouse, so that both clients see the very same work. Alt drags a window by any part.
-    const leg = (sign: number) =>
-      `$(yes mousemove_relative -- ${sign * x} ${sign * y} sleep 0.05 | head -${steps})`;
-    const drag = async (port: number) => {
-      await run('xdotool getactivewindow windowmove 20 20 mousemove 250 200');
+    const trip = `$(for i in $(seq ${steps}) $(seq ${steps - 1} -1 0); do echo mousemove $((260+i*${x})) $((210+i*${y})) sleep 0.05; done) `;
+    const grab = async () => {
+      await run('xdotool mouseup 1 keyup alt getactivewindow windowmove 20 20 mousemove 250 200');
       await idle(pid);
-      const before = bytesSentFrom(port);
+      const place = await run('xdotool getactivewindow getwindowgeometry');
       await run(
-        `xdotool keydown alt mousedown 1 sleep 1 ${`${leg(1)} ${leg(-1)} `.repeat(trips)} mouseup 1 keyup alt`,
+        'xdotool keydown alt sleep 1 mousedown 1 sleep 2 mousemove 255 205 sleep 1 mousemove 260 210',
       );
+      await idle(pid);
+      return place !== (await run('xdotool getactivewindow getwindowgeometry'));
+    };
+    const drag = async (port: number) => {
+      await until('the window follows the mouse', grab, 120_000);
+      const before = bytesSentFrom(port);
+      await run(`xdotool ${trip.repeat(trips)} mouseup 1 keyup alt`);
       await idle(pid);
       return (bytesSentFrom(port) - before) / 1e6;
     };

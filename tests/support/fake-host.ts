@@ -34,10 +34,12 @@ export class FakeHost {
     return true;
   }
 
-  async start({ metadata: { name, uid }, spec }: any) {
+  versionsUnderDisks = async () => [];
+
+  async start({ metadata: { name, uid }, spec }: any, order?: object) {
     this.calls.push(`start ${name}`);
     const id = String(this.calls.length);
-    this.update(name, { id, vmUid: uid, phase: this.startPhase, startedWith: fingerprint(spec) });
+    this.update(name, { id, vmUid: uid, order, phase: this.startPhase, startedWith: fingerprint(spec) });
   }
 
   /** A live instance stays until the test ends it, as a guest takes its time to shut down. */

@@ -89,6 +89,8 @@ export const vm = z
     ),
     viewerOnly: z.boolean().describe('The VM runs, but has no browser console until it is restarted.'),
     hasPreview: z.boolean().describe('This person can fetch a preview of the screen.'),
+    imageVersion: orNull(z.int(), 'The version of its VmImage on which its disks stand.'),
+    hasRestorePoints: z.boolean().describe('The VM keeps restore points, and this person may use them.'),
     actions: z.record(z.enum(vmActions), verdict).meta({ required: vmActions }),
   })
   .meta({ id: 'Vm' });

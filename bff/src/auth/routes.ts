@@ -12,12 +12,12 @@ import { oidcRoutes } from './oidc/routes.ts';
 import { credentials, session, signedOut } from './schemas.ts';
 import type { AuthServices } from './services.ts';
 
-const route = routeWith<AuthServices>();
+const route = routeWith<AuthServices & { hasImages?: (person: Identity) => boolean }>();
 const who = { method: 'get', path: '/api/session', isPublic: true } as const;
 const signIn = { method: 'post', path: '/auth/login', isPublic: true, audit: 'sign-in' } as const;
 const signOut = { method: 'post', path: '/auth/logout', isPublic: true, audit: 'sign-out' } as const;
 
-function describeSession(config: Config, identity: Identity | undefined): Session {
+function describeSession(config: Config, identity: Identity | undefined, hasImages: boolean): Session {
   return {
     user: identity
       ? { name: identity.name, displayName: identity.displayName, roles: [...identity.roles] }
@@ -34,6 +34,7 @@ function describeSession(config: Config, identity: Identity | undefined): Sessio
     views: identity
       ? viewsOf(config, identity)
       : { desktops: false, fleet: false, syncedTiles: false, addTiles: false },
+    hasImages,
     openIn: config.console.openIn,
   };
 }
@@ -41,10 +42,10 @@ function describeSession(config: Config, identity: Identity | undefined): Sessio
 export const authRoutes = [
   route(
     { ...who, summary: 'Who is signed in, and the ways to sign in', response: session },
-    async ({ request, response }, { config, identify }) => {
+    async ({ request, response }, { config, identify, hasImages }) => {
       const identity = await identify(request);
       if (!identity && hasHotdeskToken(request)) throw notSignedIn(response);
-      return describeSession(config(), identity);
+      return describeSession(config(), identity, !!identity && !!hasImages?.(identity));
     },
   ),
   route(

@@ -22,6 +22,7 @@ export const session = z
       syncedTiles: z.boolean().describe("Tiles follow the person's permissions and cannot be chosen."),
       addTiles: z.boolean(),
     }),
+    hasImages: z.boolean().describe('There is an image that this person may see.'),
     openIn: z.enum(['browser', 'viewer']).describe('How a desktop opens for someone who has not chosen yet.'),
   })
   .meta({ id: 'Session' });

@@ -15,6 +15,12 @@ function parsePort(text: string): number {
   return Number(text);
 }
 
+function parseFreezeSeconds(text: string): number {
+  if (!/^[1-9]\d*$/.test(text) || Number(text) > 3600)
+    throw new InvalidArgumentError('Give a number from 1 to 3600.');
+  return Number(text);
+}
+
 function parseHttpUrl(text: string): string {
   if (!/^https?:\/\/[^\s?#@]+$/.test(text) || !URL.canParse(text))
     throw new InvalidArgumentError('Give a URL such as http://127.0.0.1:3000/.');
@@ -119,6 +125,27 @@ command('build-image')
     (await import('./build-image.ts')).buildImage(out, options),
   );
 
+command('backup')
+  .description('copy the data folder and the manifests, while the VMs run')
+  .argument('<target>', 'the folder of the backups; each run adds one, named after its time')
+  .requiredOption('--data <folder>', 'the data folder')
+  .addHelpText(
+    'after',
+    `${examples('hotdesk backup --data data /mnt/backups')}\n\nRun it as the user who runs "hotdesk serve".`,
+  )
+  .action(async (target: string, { data }: { data: string }) =>
+    (await import('./backup.ts')).backup(target, data),
+  );
+
+command('restore')
+  .description('fill an empty data folder from a backup')
+  .argument('<source>', 'one backup, or the folder of the backups for the latest')
+  .requiredOption('--data <folder>', 'the data folder to make')
+  .addHelpText('after', examples('hotdesk restore --data data /mnt/backups'))
+  .action(async (source: string, { data }: { data: string }) =>
+    (await import('./backup.ts')).restore(source, data),
+  );
+
 command('hash-password')
   .description("print the bcrypt hash of a local user's password")
   .addHelpText(
@@ -139,6 +166,17 @@ command('runner')
   .action(async () => {
     process.exitCode = await (await import('@hotdesk/operator/in-pod')).runInPod();
   });
+
+command('freeze')
+  .description("in a VM's pod: freeze the guest's file systems for a backup")
+  .option('--seconds <number>', 'thaw them after this long at the latest', parseFreezeSeconds, 60)
+  .action(async ({ seconds }: { seconds: number }) =>
+    console.log(await (await import('@hotdesk/operator/in-pod')).runFreezeHook('freeze', seconds)),
+  );
+
+command('thaw')
+  .description("in a VM's pod: thaw the guest's file systems")
+  .action(async () => console.log(await (await import('@hotdesk/operator/in-pod')).runFreezeHook('thaw')));
 
 try {
   await program.parseAsync();

@@ -39,6 +39,7 @@ function welcome(url: string, vmsFolder: string, desktopNote: string | undefined
     '  The other tiles run a tiny guest with a shell, which boots in seconds.',
     '  The pool "lab" has two VMs, one of them booted in advance. To see a waiting line, open it as three people.',
     '  A VM goes to the next once it is handed back, or a minute after its console has closed.',
+    '  As admin, try "Images": change the master, publish it, and see the change in the course.',
     '',
     `  The VMs are described in ${vmsFolder}. Changes there apply at once.`,
     '  Ctrl-C stops the demo and its VMs.',

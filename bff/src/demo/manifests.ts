@@ -7,7 +7,7 @@ import { stringify } from 'yaml';
 const tinyImage = 'demo-guest.iso';
 export const desktopImage = 'desktop.qcow2';
 const fallbackName = 'tiny-desktop';
-const ownerPermissions = ['start', 'stop', 'reset', 'accessConsole'];
+const ownerPermissions = ['start', 'stop', 'reset', 'accessConsole', 'restore'];
 const adminGrant = { role: 'admin', may: ['*'] };
 const poolGrants = [{ role: 'user', may: ownerPermissions }];
 
@@ -15,10 +15,13 @@ const disk = (storage: string): object => ({
   volumeClaimTemplate: { spec: { resources: { requests: { storage } } } },
 });
 
-function tinySpec(permissions: object[]): object {
+const tinyDisks = [{ cdrom: { image: tinyImage }, bootindex: 0 }, disk('1Gi')];
+
+function tinySpec(permissions: object[], disks = tinyDisks): object {
   return {
     permissions: [...permissions, adminGrant],
     guestShutdownStops: true,
+    restorePoints: { keep: 3 },
     idleTimeout: 'PT30M',
     vm: {
       firmware: 'bios',
@@ -26,7 +29,7 @@ function tinySpec(permissions: object[]): object {
       currentCpus: 1,
       maximumRam: '256Mi',
       powerdownTimeout: 20,
-      disks: [{ cdrom: { image: tinyImage }, bootindex: 0 }, disk('1Gi')],
+      disks,
       display: { spice: { port: 'auto' } },
     },
   };
@@ -36,10 +39,37 @@ function tinySpec(permissions: object[]): object {
 async function writeMissing(folder: string, specs: Record<string, object>): Promise<void> {
   for (const [name, spec] of Object.entries(specs)) {
     const file = join(folder, `${name}.yaml`);
-    const kind = 'template' in spec ? 'VmPool' : 'VirtualMachine';
+    const kind = 'template' in spec ? 'VmPool' : 'masterVm' in spec ? 'VmImage' : 'VirtualMachine';
     const manifest = { apiVersion: 'vmoperator.jdrupes.org/v1', kind, metadata: { name }, spec };
     if (!existsSync(file)) await writeFile(file, stringify(manifest, { aliasDuplicateObjects: false }));
   }
+}
+
+/** A master, its image and a pool, on which the administrator can try publishing. `machine` makes a VM's spec. */
+function course(
+  name: string,
+  displayName: string,
+  baseImage: string,
+  machine: (origin: object, loggedInUser?: string) => object,
+): Record<string, object> {
+  const [master, image] = [`${name}-master`, `${name}-image`];
+  return {
+    [master]: {
+      ...machine({ baseImage }, 'maintainer'),
+      displayName: `${displayName}: the master`,
+      description: 'Change it, shut it down, and publish it under Images.',
+    },
+    [image]: { masterVm: master, permissions: [{ role: 'admin', may: ['publish'] }] },
+    [name]: {
+      displayName,
+      description: `Each desktop begins as the current version of ${image}.`,
+      permissions: [adminGrant],
+      loginOnAssignment: true,
+      wipeOnRelease: true,
+      size: 2,
+      template: machine({ image }),
+    },
+  };
 }
 
 export async function replaceLink(target: string, link: string): Promise<void> {
@@ -71,21 +101,39 @@ async function renameIfPresent(folder: string, from: string, to: string): Promis
   if (existsSync(join(folder, from))) await rename(join(folder, from), join(folder, to));
 }
 
-/** Takes the pool out of service while it has no image. The file is kept, as it may have been edited. */
-export const disableDesktopPool = (folder: string): Promise<void> =>
-  renameIfPresent(folder, 'desktop.yaml', 'desktop.yaml.disabled');
+const manifestsOf = (course: string): string[] => [course, `${course}-master`, `${course}-image`];
+const desktopManifests = ['desktop', ...manifestsOf('course')];
+const tinyManifests = manifestsOf('tiny-course');
+
+/** The files that are taken out of service are kept, as they may have been edited. */
+async function switchManifests(folder: string, off: string[], on: string[]): Promise<void> {
+  for (const name of off) await renameIfPresent(folder, `${name}.yaml`, `${name}.yaml.disabled`);
+  for (const name of on) await renameIfPresent(folder, `${name}.yaml.disabled`, `${name}.yaml`);
+}
+
+/** While there is no desktop's image, the tiny guest stands in as a master. Its CD also boots as a hard disk. */
+export async function disableDesktopPool(folder: string): Promise<void> {
+  await switchManifests(folder, desktopManifests, tinyManifests);
+  const machine = (origin: object): object => tinySpec([], [{ ...disk('1Gi'), ...origin }]);
+  await writeMissing(folder, course('tiny-course', 'A tiny course', tinyImage, machine));
+}
 
 /** Under emulation, a second member that boots would slow the first person's login down. */
 export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
-  const vm = {
-    firmware: 'bios',
-    maximumCpus: 2,
-    maximumRam: '2Gi',
-    powerdownTimeout: 30,
-    networks: [{ user: {} }],
-    disks: [{ ...disk('16Gi'), baseImage: desktopImage }],
-    display: { loginTimeout: 120, spice: { port: 'auto' } },
-  };
+  const machine = (origin: object, loggedInUser?: string): object => ({
+    permissions: [adminGrant],
+    untouchedTimeout: 'PT30M',
+    restorePoints: { keep: 3 },
+    vm: {
+      firmware: 'bios',
+      maximumCpus: 2,
+      maximumRam: '2Gi',
+      powerdownTimeout: 30,
+      networks: [{ user: {} }],
+      disks: [{ ...disk('16Gi'), ...origin }],
+      display: { loggedInUser, loginTimeout: 120, spice: { port: 'auto' } },
+    },
+  });
   const desktop = {
     displayName: 'A Debian desktop',
     description: 'Xfce with a web browser, an editor and a file manager.',
@@ -96,10 +144,10 @@ export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise
     wipeOnRelease: true,
     size: hasKvm ? 2 : 1,
     warm: 1,
-    template: { permissions: [adminGrant], untouchedTimeout: 'PT30M', vm },
+    template: machine({ baseImage: desktopImage }),
   };
-  await renameIfPresent(folder, 'desktop.yaml.disabled', 'desktop.yaml');
-  await writeMissing(folder, { desktop });
+  await switchManifests(folder, tinyManifests, desktopManifests);
+  await writeMissing(folder, { desktop, ...course('course', 'A course', desktopImage, machine) });
 }
 
 /** Says in the portal why there is no desktop, and offers the tiny guest in its place. */

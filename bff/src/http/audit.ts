@@ -5,7 +5,10 @@ import { addressOf } from './proxies.ts';
 import type { RouteSpec } from './route.ts';
 
 type AuditFields = Partial<
-  Pick<AuditLine, 'who' | 'code' | 'provider' | 'size' | 'target' | 'file' | 'bytes'>
+  Pick<
+    AuditLine,
+    'who' | 'code' | 'provider' | 'size' | 'target' | 'file' | 'bytes' | 'version' | 'restorePoint'
+  >
 >;
 
 interface PendingLine {
@@ -44,7 +47,7 @@ export function skipAuditLine(request: Request): void {
 }
 
 function targetOf(path: string): string {
-  const [, kind, name] = /\/api\/(?:fleet\/|tiles\/)?(vm|pool)s?\/([^/]+)/i.exec(path) ?? [];
+  const [, kind, name] = /\/api\/(?:fleet\/|tiles\/)?(vm|pool|image)s?\/([^/]+)/i.exec(path) ?? [];
   return (kind ? `${kind.toLowerCase()}/${name}` : path).slice(0, maxTextLength);
 }
 

@@ -10,20 +10,29 @@ export interface ViewProps {
 }
 
 export interface View {
-  /** The view's value of `?view=`, and its key in `session.views`. */
+  /** The view's value of `?view=`, and its key in the texts. */
   name: keyof typeof shell.views;
+  isFor: (session: Session) => boolean;
   Component: ComponentType<ViewProps>;
 }
 
 /** The first view is the home page. Wrap every other in `lazy()`, to keep it out of the first load. */
 const views: View[] = [
-  { name: 'desktops', Component: DesktopsView },
+  { name: 'desktops', isFor: ({ views }) => views.desktops, Component: DesktopsView },
   {
     name: 'fleet',
+    isFor: ({ views }) => views.fleet,
     Component: lazy(async () => ({ default: (await import('../features/fleet/fleet-view.tsx')).FleetView })),
+  },
+  {
+    name: 'images',
+    isFor: ({ hasImages }) => hasImages,
+    Component: lazy(async () => ({
+      default: (await import('../features/images/images-view.tsx')).ImagesView,
+    })),
   },
 ];
 
 export function viewsFor(session: Session): View[] {
-  return views.filter(({ name }) => session.views[name]);
+  return views.filter(({ isFor }) => isFor(session));
 }

@@ -15,3 +15,8 @@ export function formatTime(time: string): string {
   const dateStyle = date.toDateString() === new Date().toDateString() ? undefined : 'medium';
   return date.toLocaleString(i18next.language, { dateStyle, timeStyle: 'short' });
 }
+
+/** With the date and the seconds, for choosing among moments that may be close together. */
+export function formatInstant(time: string): string {
+  return new Date(time).toLocaleString(i18next.language, { dateStyle: 'medium', timeStyle: 'medium' });
+}

@@ -90,6 +90,7 @@ spec:
                             - accessConsole
                             - takeConsole
                             - resize
+                            - restore
                             - "*"
                   maxItems: 100000
                 retention:
@@ -144,6 +145,7 @@ spec:
                                 - accessConsole
                                 - takeConsole
                                 - resize
+                                - restore
                                 - "*"
                       maxItems: 100000
                     pools:
@@ -164,6 +166,18 @@ spec:
                       description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
                         week."
                       type: string
+                    restorePoints:
+                      description: Copies of the VM's disks to which people with restore can go back.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      properties:
+                        keep:
+                          description: How many to keep, at most 50. The oldest goes first.
+                          default: 0
+                          type: integer
+                        every:
+                          description: "Take one unasked this often while the VM runs: an ISO 8601 duration from a second to a year."
+                          type: string
                     image:
                       description: The runner's image. By default the portal's own.
                       type: object
@@ -463,6 +477,9 @@ spec:
                               baseImage:
                                 description: "On one host, the image with which a new hard disk begins: raw, or qcow2 if its name ends so."
                                 type: string
+                              image:
+                                description: The VmImage with whose current version a new hard disk begins.
+                                type: string
                               bus:
                                 description: How a hard disk is attached. By default virtio, or sata for Windows.
                                 type: string
@@ -695,6 +712,17 @@ spec:
                 !has(oldSelf.spec.template.vm.disks) || (oldSelf.spec.template.vm.disks.all(x,
                 has(x.volumeClaimTemplate) != has(x.cdrom))))"
               message: "spec.template.vm.disks: give either volumeClaimTemplate or cdrom in each item"
+            - rule: has(self.status) || !has(self.spec) || !has(self.spec.template) ||
+                !has(self.spec.template.restorePoints) || !has(self.spec.template.restorePoints.keep) ||
+                (self.spec.template.restorePoints.keep >= 0 && self.spec.template.restorePoints.keep <= 50)
+              message: "spec.template.restorePoints.keep: give a number from 0 to 50"
+            - rule: "!has(self.spec) || !has(self.spec.template) || !has(self.spec.template.restorePoints) ||
+                !has(self.spec.template.restorePoints.keep) || (self.spec.template.restorePoints.keep >= 0 &&
+                self.spec.template.restorePoints.keep <= 50) || !(!has(oldSelf.spec) ||
+                !has(oldSelf.spec.template) || !has(oldSelf.spec.template.restorePoints) ||
+                !has(oldSelf.spec.template.restorePoints.keep) || (oldSelf.spec.template.restorePoints.keep >=
+                0 && oldSelf.spec.template.restorePoints.keep <= 50))"
+              message: "spec.template.restorePoints.keep: give a number from 0 to 50"
             - rule: has(self.status) || !has(self.spec) || !has(self.spec.template) || !has(self.spec.template.vm) ||
                 !has(self.spec.template.vm.maximumCpus) || (self.spec.template.vm.maximumCpus >= 1 &&
                 self.spec.template.vm.maximumCpus <= 255)

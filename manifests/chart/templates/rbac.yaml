@@ -13,10 +13,10 @@ rules:
     resources: [vms]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [vmoperator.jdrupes.org]
-    resources: [vms/status, vmpools/status]
+    resources: [vms/status, vmpools/status, vmimages/status]
     verbs: [patch]
   - apiGroups: [vmoperator.jdrupes.org]
-    resources: [vmpools]
+    resources: [vmpools, vmimages]
     verbs: [get, list, watch]
   - apiGroups: [vmoperator.jdrupes.org]
     resources: [vmrequests]
@@ -32,7 +32,7 @@ rules:
   - apiGroups: ['']
     resources: [pods]
     verbs: [get, list, watch, create, patch, delete]
-  # Only wipeOnRelease needs delete.
+  # Only wiping and renewing a pool's members needs delete.
   - apiGroups: ['']
     resources: [persistentvolumeclaims]
     verbs: [list, watch, create, patch, delete]

@@ -76,6 +76,7 @@ export function onFleetChange(
     resources.pools.onChange(({ name }) => listener([], [name])),
     // A pool's grants apply to the VMs that it has assigned, so a change to its spec affects those VMs too.
     resources.onPoolSpecChange((vms) => listener(sortedNames(vms), [])),
+    resources.onCurrentVersionChange((vms) => listener(sortedNames(vms), vms.flatMap(poolsOf))),
     resources.requests.onChange(({ before, after }) => {
       for (const request of [before, after]) if (request) listener([], [request.spec.pool]);
     }),

@@ -1,5 +1,7 @@
 import { viewsOf } from '../config/views-by-role.ts';
 import { accessTo, permissionsOn, type Access } from '../model/access/access.ts';
+import { seeRestorePointsVerdict } from '../model/access/checkpoint-access.ts';
+import { keptPoints } from '../model/checkpoint/restore-points.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
 import { personKeys, type Person } from '../model/access/person.ts';
 import { Refusal, refused } from '../model/access/refusal.ts';
@@ -10,6 +12,7 @@ export type AuthorizedVm = VmFacts &
   Access & {
     /** Set if a condition has a message and the person is no administrator, who alone may see all of it. */
     hidesDetails?: boolean;
+    hasRestorePoints?: boolean;
   };
 
 const previewsOff = refused('not-permitted', 'Previews are turned off.');
@@ -22,6 +25,8 @@ export function withAccess(
 ): AuthorizedVm {
   const authorized: AuthorizedVm = Object.assign(accessTo(facts, person, Date.now(), may), facts);
   if (!config().console.previews) authorized.preview = previewsOff;
+  if (keptPoints(facts.vm) > 0)
+    authorized.hasRestorePoints = seeRestorePointsVerdict(facts.vm, person, may).allowed;
   if (facts.vm.status.conditions.some(({ type, message }) => message && type !== 'Accelerated'))
     authorized.hidesDetails = !viewsOf(config(), person).fleet;
   return authorized;

@@ -1,13 +1,14 @@
 /**
- * The CEL rules with which the API server refuses a faulty VM or pool. They are a subset of Hotdesk's own validation.
+ * The CEL rules with which the API server refuses a faulty VM, pool or image. They are a subset of Hotdesk's own validation.
  *
  * A resource that was stored before a rule existed must stay writable, or it could not even be stopped. So each check
  * becomes two rules: one for creation, and one that refuses only an update which introduces the fault. Ratcheting and
  * `optionalOldSelf` would do that in one, but only from Kubernetes 1.30 on.
  */
+import { imageLimits } from '../model/checkpoint/image.ts';
 import { maxPoolSize } from '../model/pool/pool.ts';
 import { formats, ranges } from '../model/vm/machine-validation.ts';
-import { limitedPodFields, maxPodEntries } from '../model/vm/vm-spec.ts';
+import { limitedPodFields, maxPodEntries, maxRestorePoints } from '../model/vm/vm-spec.ts';
 
 interface Check {
   /** The fields that the check is about. It passes if one of them is absent. */
@@ -50,6 +51,7 @@ function vmChecks(spec: string): Check[] {
     eitherInEach(`${spec}.permissions`, 'user', 'role'),
     eitherInEach(`${vm}.networks`, 'tap', 'user'),
     eitherInEach(`${vm}.disks`, 'volumeClaimTemplate', 'cdrom'),
+    inRange(`${spec}.restorePoints.keep`, [0, maxRestorePoints]),
     inRange(`${vm}.maximumCpus`, ranges.cpus),
     inRange(`${vm}.currentCpus`, ranges.cpus),
     inRange(`${vm}.powerdownTimeout`, ranges.powerdownTimeout),
@@ -74,7 +76,7 @@ function vmChecks(spec: string): Check[] {
   ];
 }
 
-const checks: Record<'vm' | 'pool' | 'request', Check[]> = {
+const checks: Record<'vm' | 'pool' | 'image' | 'request', Check[]> = {
   vm: [
     ...vmChecks('spec'),
     {
@@ -101,6 +103,7 @@ const checks: Record<'vm' | 'pool' | 'request', Check[]> = {
     },
     ...vmChecks('spec.template'),
   ],
+  image: [eitherInEach('spec.permissions', 'user', 'role'), inRange('spec.keep', imageLimits.keep)],
   request: [],
 };
 

@@ -74,6 +74,20 @@ const kindDetails: Record<OwnKind, KindDetails> = {
       age,
     ],
   },
+  image: {
+    descriptions: {
+      kind: "The versions of a master VM's disks, with which other VMs begin.",
+      spec: 'The master, and who may publish it.',
+      status: 'The versions, and which of them is current. Hotdesk writes it.',
+    },
+    subresources: { status: {} },
+    columns: [
+      { name: 'Master', type: 'string', jsonPath: '.spec.masterVm' },
+      { name: 'Current', type: 'integer', jsonPath: '.status.current' },
+      { name: 'Failure', type: 'string', jsonPath: '.status.failure.message', priority: 1 },
+      age,
+    ],
+  },
   request: {
     descriptions: {
       kind: "A user's place in a pool's waiting line. Hotdesk creates and deletes it.",

@@ -57,6 +57,7 @@ const status = z.unknown().optional().describe('Hotdesk writes the status, and i
 const bodies = {
   vm: { spec: kinds.vm.schema.shape.spec, status },
   pool: { spec: kinds.pool.schema.shape.spec, status },
+  image: { spec: kinds.image.schema.shape.spec, status },
   secret: {
     data: stringMap.optional().describe('Values in base64.'),
     stringData: stringMap.optional().describe('Values as plain text. They override the same keys in data.'),
@@ -70,7 +71,7 @@ function whenKind(kind: string, then: JsonSchema): JsonSchema {
 }
 
 function manifests(): JsonSchema {
-  const cases = (['vm', 'pool', 'secret'] as const).map((key) => {
+  const cases = (['vm', 'pool', 'image', 'secret'] as const).map((key) => {
     const { apiVersion, kind } = kinds[key];
     const head = { apiVersion: z.literal(apiVersion), kind: z.literal(kind), metadata };
     const schema = jsonSchema(z.object({ ...head, ...bodies[key] }));
@@ -84,7 +85,7 @@ function manifests(): JsonSchema {
     required: ['apiVersion', 'kind'],
     properties: {
       apiVersion: { enum: [kinds.vm.apiVersion, kinds.secret.apiVersion] },
-      kind: { enum: [kinds.vm.kind, kinds.pool.kind, kinds.secret.kind, 'List'] },
+      kind: { enum: [kinds.vm.kind, kinds.pool.kind, kinds.image.kind, kinds.secret.kind, 'List'] },
     },
     allOf: [...cases, list],
   };

@@ -2,6 +2,7 @@ import type { ConfigSource } from '../config/live-config.ts';
 import type { Operator } from '../operator.ts';
 import { auditVms } from './audit-trail.ts';
 import { recordFleetHistory } from './fleet-history.ts';
+import { keepImages } from './image-controller.ts';
 import { servePools } from './pool-controller.ts';
 import { sweepRecords } from './record-sweeper.ts';
 import { enforceRevocations } from './revocation-controller.ts';
@@ -19,6 +20,7 @@ export function startControllers(
     auditVms(resources, log),
     new VmController(resources, host, leader),
     servePools(resources, host, leader),
+    keepImages(resources, host, leader),
     enforceRevocations(operator, onConfigChange, leader),
     recordFleetHistory(resources, leader),
     sweepRecords(resources, leader),

@@ -89,6 +89,7 @@ export function servePools(resources: Resources, host: Host, leader: LeaderConte
     }),
     requests.onChange(({ before, after }) => add([before?.spec.pool, after?.spec.pool])),
     pools.onChange(({ name }) => add([name])),
+    resources.onCurrentVersionChange((members) => add(members.flatMap(poolsOf))),
     // A VM can be in several pools, and one pool's retention decides when the others may have that VM.
     resources.onPoolSpecChange((members) => add(members.flatMap(poolsOf))),
   );

@@ -1,6 +1,8 @@
 import type { Host } from '../hosts/host.ts';
 import type { Log } from '../log.ts';
 import { planStarts, type Demand, type Wait } from '../model/capacity.ts';
+import { missingVersion } from '../model/checkpoint/image-rules.ts';
+import { runsGuest, type DiskJob, type StartOrder } from '../model/checkpoint/start-order.ts';
 import { memberPhase } from '../model/pool/member-phase.ts';
 import { isConditionTrue, lastTransitionOf } from '../model/resource/conditions.ts';
 import { maximumRam } from '../model/vm/machine.ts';
@@ -21,10 +23,13 @@ export class StartGate {
     private readonly log: Log,
   ) {}
 
-  /** Resolves with what the VM has to wait for, or with undefined once it has been started. */
-  async start(vm: Vm): Promise<Wait | undefined> {
+  /** Resolves with what the VM has to wait for, or with undefined once it, or the job in its place, has been started. */
+  async start(vm: Vm, job?: DiskJob): Promise<Wait | undefined> {
     const { name } = vm.metadata;
-    const progress = await this.host.awaitedImage?.(vm);
+    if (this.host.isHeld?.(name))
+      return { reason: 'DisksBusy', message: 'A backup is copying them.', spares: [] };
+    if (!runsGuest({ job })) return void (await this.host.start(vm, this.orderFor(vm, job)));
+    const progress = missingVersion(this.resources.facts(vm)) ?? (await this.host.awaitedImage?.(vm));
     if (progress) return { reason: 'Image', message: progress, spares: [] };
     const capacity = this.host.capacity?.();
     const wait = capacity && planStarts(capacity, this.running(), this.starting(vm)).get(name);
@@ -33,8 +38,19 @@ export class StartGate {
       return wait;
     }
     this.admitted.set(name, maximumRam(vm.spec.vm));
-    await this.host.start(vm).finally(() => this.admitted.delete(name));
+    await this.host.start(vm, this.orderFor(vm, job)).finally(() => this.admitted.delete(name));
     return undefined;
+  }
+
+  private orderFor(vm: Vm, job: DiskJob | undefined): StartOrder {
+    const { image } = this.resources.facts(vm);
+    const version = image?.status.current;
+    return {
+      ...(image && version !== undefined && { image: { name: image.metadata.name, version } }),
+      ...(this.resources.imagesOfMaster(vm.metadata.name).length > 0 &&
+        vm.spec.pools.length === 0 && { isMaster: true }),
+      ...(job && { job }),
+    };
   }
 
   /** The spare's spec is left as it is, so it waits for room of its own and then starts again. */
@@ -74,6 +90,7 @@ export class StartGate {
     const isAbout = (vm: Vm): boolean =>
       vmState(vm) === 'starting' &&
       !isConditionTrue(vm, 'WaitingForImage') &&
+      !isConditionTrue(vm, 'WaitingForDisks') &&
       !this.host.instance(vm.metadata.name) &&
       !this.admitted.has(vm.metadata.name);
     const since = (vm: Vm): number =>

@@ -40,9 +40,16 @@ export function specConditions(vm: Vm, instance: Instance | undefined): Conditio
   return [...restartNeeded(vm, instance), ...templateIgnored(vm)];
 }
 
+const conditionByWait = {
+  Memory: 'WaitingForCapacity',
+  Disk: 'WaitingForCapacity',
+  Image: 'WaitingForImage',
+  DisksBusy: 'WaitingForDisks',
+} as const;
+
 export function waitConditions(vm: Vm, wait: Wait | undefined): ConditionUpdate[] {
-  const awaited = wait?.reason === 'Image' ? 'WaitingForImage' : 'WaitingForCapacity';
-  return (['WaitingForCapacity', 'WaitingForImage'] as const).flatMap((type): ConditionUpdate[] => {
+  const awaited = wait && conditionByWait[wait.reason];
+  return [...new Set(Object.values(conditionByWait))].flatMap((type): ConditionUpdate[] => {
     if (wait && type === awaited) return [{ type, isTrue: true, reason: wait.reason, message: wait.message }];
     return findCondition(vm, type) ? [{ type, isTrue: false, reason: 'NotWaiting' }] : [];
   });

@@ -17,6 +17,7 @@ import type { Resources } from '../store/resources.ts';
 import { isStoreError } from '../store/store.ts';
 import { writeStatus } from '../store/write-status.ts';
 import { reconcileDisplaySecret, requireDisplaySecret, voidStalePassword } from './display-secret.ts';
+import { DiskJobs } from './disk-jobs.ts';
 import { StartGate } from './start-gate.ts';
 import { waitConditions, nodeLostConditions, specConditions, warningsOf } from './vm-conditions.ts';
 import { advanceWipe } from './wipe.ts';
@@ -52,6 +53,7 @@ function failureOf(error: unknown): Failure {
 export class VmController {
   private readonly queue: WorkQueue;
   private readonly gate: StartGate;
+  private readonly jobs: DiskJobs;
   /** The VMs that wait for capacity, which the end of any other VM may free. */
   private readonly waiting = new Set<string>();
   private readonly retries = new Map<string, { failures: number; at: number; generation: number }>();
@@ -64,11 +66,16 @@ export class VmController {
     private readonly leader: LeaderContext,
   ) {
     this.gate = new StartGate(resources, host, leader.log);
+    this.jobs = new DiskJobs(resources, host, this.gate);
     this.queue = new WorkQueue((name) => this.reconcile(name), leader, workers);
     this.queue.fedBy(
       resources.onVmChange(this.queue.add),
       host.onChange((name) => [name, ...this.waiting].forEach(this.queue.add)),
       resources.onPoolSpecChange((vms) => vms.forEach((vm) => this.queue.add(vm.metadata.name))),
+      resources.onCurrentVersionChange((vms) => vms.forEach((vm) => this.queue.add(vm.metadata.name))),
+      resources.images.onChange(({ before, after }) =>
+        [before, after].forEach((image) => image && this.queue.add(image.spec.masterVm)),
+      ),
     );
     for (const name of [...host.names(), ...resources.vms.all().map((vm) => vm.metadata.name)])
       this.queue.add(name);
@@ -86,7 +93,10 @@ export class VmController {
     // The patch raises the generation, so each shutdown from inside stops the VM only once.
     else if (vm && shouldRun(vm) && vm.status.shutDownAtGeneration === vm.metadata.generation)
       await this.resources.vms.patch(vm, { spec: { vm: { state: 'Stopped' } } });
-    else if (vm && instance?.phase === 'ended') await this.cleanUpEnded(vm, instance);
+    else if (vm && instance?.order?.job) {
+      await this.jobs.supervise(vm, instance, instance.order.job);
+      return this.reconcileVm(vm, undefined);
+    } else if (vm && instance?.phase === 'ended') await this.cleanUpEnded(vm, instance);
     else if (vm) return this.reconcileVm(vm, instance);
     return undefined;
   }
@@ -146,9 +156,11 @@ export class VmController {
       vm = await advanceWipe(this.resources, this.host, vm);
       vm = await reconcileDisplaySecret(this.resources, vm);
       if (!vm.status.wiping) hostConditions = await this.host.provision(vm);
+      // If the last instance vanished without reporting its end, clear its status before the next one starts.
+      if (!instance && isConditionTrue(vm, 'Running')) return void (await this.write(vm, stoppedStatus(vm)));
+      const busy = !instance && (await this.jobs.advance(vm));
+      if (busy) return await this.keepWaiting(this.resources.vms.get(name) ?? vm, busy);
       if (!instance && shouldRun(vm) && !waitUntil) {
-        // If the last instance vanished without reporting its end, clear its status before the next one starts.
-        if (isConditionTrue(vm, 'Running')) return void (await this.write(vm, stoppedStatus(vm)));
         requireDisplaySecret(vm);
         const wait = await this.gate.start(vm);
         if (wait) return await this.keepWaiting(vm, wait);

@@ -1,6 +1,7 @@
 import type { Host } from '../hosts/host.ts';
 import { isConditionTrue } from '../model/resource/conditions.ts';
 import { needsWipe, disksDigest, isWipeRefused, ownerPoolOf } from '../model/pool/members.ts';
+import { wipingStatus } from '../model/pool/renewal.ts';
 import { shouldRun, type Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
 import { writeStatus } from '../store/write-status.ts';
@@ -20,11 +21,12 @@ export async function advanceWipe(resources: Resources, host: Host, observed: Vm
     const ownerPool = await resources.store.get('pool', ownerPoolOf(observed) ?? '');
     if (!needsWipe({ ...resources.facts(observed), ownerPool })) return observed;
   }
-  const start = observed.status.wiping ? {} : { wiping: true, returningSince: new Date().toISOString() };
+  const start = observed.status.wiping ? {} : wipingStatus(Date.now());
   let vm = await writeStatus(vms, observed, start);
   if (shouldRun(vm)) vm = await vms.patch(vm, { spec: { vm: { state: 'Stopped' } } });
   if (host.instance(vm.metadata.name) || !(await host.wipe(vm))) return vm;
   if (vm.status.freeSince)
     host.recordEvent(vm, { reason: 'Wiped', message: 'Its next holder gets new disks' });
-  return writeStatus(vms, vm, { wiping: null, freshDisks: disksDigest(vm.spec) });
+  const gone = { diskOrigin: null, restorePoints: null, restorePointTasks: null, restorePointFailure: null };
+  return writeStatus(vms, vm, { ...gone, wiping: null, freshDisks: disksDigest(vm.spec) });
 }

@@ -1,9 +1,10 @@
 import type { Capacity } from '../model/capacity.ts';
+import type { StartOrder } from '../model/checkpoint/start-order.ts';
 import type { Fingerprint } from '../model/vm/needs-restart.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import type { ConditionUpdate } from '../model/resource/conditions.ts';
 
-/** One run of a VM: a runner with its QEMU, from start to end. */
+/** One run of a VM: a runner with its QEMU, from start to end. Or a job on its disks, if `order` has one. */
 export interface Instance {
   id: string;
   vmUid: string;
@@ -19,6 +20,7 @@ export interface Instance {
   ram?: number;
   /** A fingerprint of the spec that the instance was started with. Undefined if VM-Operator started it. */
   startedWith: Fingerprint | undefined;
+  order?: StartOrder | undefined;
 }
 
 /** Something that an administrator would want to find in a VM's history. */
@@ -42,7 +44,7 @@ export interface Host {
   provision(vm: Vm): Promise<ConditionUpdate[]>;
   /** Deletes the disks that a pool made for this member, which must have no instance. True once they are gone. */
   wipe(vm: Vm): Promise<boolean>;
-  start(vm: Vm): Promise<void>;
+  start(vm: Vm, order: StartOrder): Promise<void>;
   /**
    * Begins a graceful shutdown without waiting for the guest, or removes the instance if it has ended. A Host with a
    * capacity switches the guest off after `timeoutMs`.
@@ -50,6 +52,10 @@ export interface Host {
   stop(name: string, timeoutMs?: number): Promise<void>;
   /** How far a base image of the VM is, while it is being built. Absent on Kubernetes. */
   awaitedImage?(vm: Vm): Promise<string | undefined>;
+  /** The versions of an image on which disks stand, including the disks that deleted VMs have left. */
+  versionsUnderDisks(image: string): Promise<number[]>;
+  /** Whether a backup is reading the VM's files, so that it must not be started. Absent on Kubernetes. */
+  isHeld?(name: string): boolean;
   /** Absent on Kubernetes, where the scheduler decides what fits. */
   capacity?(): Capacity;
   recordEvent(vm: Vm, event: VmEvent): void;

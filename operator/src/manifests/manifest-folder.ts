@@ -14,7 +14,7 @@ import { ManifestFiles } from './manifest-files.ts';
 
 const appliedFrom = `${apiGroup}/applied-from`;
 const lastApplied = `${apiGroup}/last-applied`;
-const appliedKinds = ['secret', 'vm', 'pool'] as const satisfies Kind[];
+const appliedKinds = ['secret', 'image', 'vm', 'pool'] as const satisfies Kind[];
 
 /** A resource is deleted only after its manifest has been gone for this long, as an editor may be saving the file. */
 const pruneDelayMs = 1000;
@@ -91,7 +91,7 @@ export class ManifestFolder {
         errors.push(formatFault({ ...rejected, key: 'metadata.name', message }));
       }
     }
-    // Secrets come first so that no VM starts without one, and pools last so that no member takes a VM's name.
+    // Secrets and images come first so that no VM starts without them, and pools last so that no member takes a VM's name.
     for (const kind of appliedKinds) {
       for (const manifest of desired.values()) {
         if (manifest.kind !== kind) continue;

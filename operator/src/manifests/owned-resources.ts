@@ -10,7 +10,7 @@ export function isRecreatedByOwner(manifests: readonly Manifest[]): (manifest: M
   const byId = new Map(manifests.map((manifest) => [`${manifest.kind}/${manifest.name}`, manifest]));
   return ({ kind, name, owner }) => {
     const ownerManifest = owner && byId.get(`${kind === 'vm' ? 'pool' : 'vm'}/${owner}`);
-    if (!ownerManifest || kind === 'pool') return false;
+    if (!ownerManifest || kind === 'pool' || kind === 'image') return false;
     if (kind === 'vm') return parseResource('pool', ownerManifest.body).spec.template !== undefined;
     const { generateSecret } = parseResource('vm', ownerManifest.body).spec.vm.display.spice;
     return generateSecret && name === `${owner}-display-secret`;

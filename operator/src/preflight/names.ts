@@ -3,6 +3,8 @@ import type { Config } from '../config/config.ts';
 import { tokenUserName } from '../config/user-names.ts';
 import type { ParsedManifest } from '../manifests/manifests.ts';
 import { parseResource } from '../model/resource/kinds.ts';
+import { masterFault } from '../model/checkpoint/image-rules.ts';
+import { firmwareKind, hardDisks } from '../model/vm/machine.ts';
 import { locationOf } from '../yaml/tree.ts';
 import { parseMemberName, memberName } from '../model/pool/members.ts';
 import { didYouMean } from '../yaml/suggest.ts';
@@ -49,6 +51,40 @@ export function* misspeltPools(definitions: Definition[], pools: string[]): Gene
   }
 }
 
+/** A master or an image may be in a file that is not being checked, so only a near miss of a known name counts. */
+export function* imageMismatches(
+  manifests: readonly ParsedManifest[],
+  definitions: Definition[],
+): Generator<Remark> {
+  const vms = new Map(definitions.filter(({ kind }) => kind === 'vm').map((vm) => [vm.name, vm]));
+  const masters = new Map<string, Definition | undefined>();
+  for (const { name, body, document } of manifests.filter(({ kind }) => kind === 'image')) {
+    const image = parseResource('image', body);
+    const { masterVm } = image.spec;
+    const master = vms.get(masterVm);
+    const hint = master ? '' : didYouMean(masterVm, [...vms.keys()]);
+    const fault = master && masterFault(image, master)?.replace(/\.$/, '');
+    const message = fault ?? (hint && `these files define no VM "${masterVm}"${hint}`);
+    if (message) yield remark(locationOf(document, ['spec', 'masterVm']), message, !!fault);
+    masters.set(name, master);
+  }
+  for (const { spec, locate } of definitions) {
+    const disks = hardDisks(spec.vm).filter(({ image }) => image);
+    const [name = '', position = 0] = [disks[0]?.image, disks.at(-1)?.position];
+    const [at, master] = [locate('vm', 'disks', position, 'image'), masters.get(name)];
+    const hint = name && !masters.has(name) ? didYouMean(name, [...masters.keys()]) : '';
+    if (hint) yield remark(at, `these files define no VmImage "${name}"${hint}`);
+    if (!master) continue;
+    if (disks.length > hardDisks(master.spec.vm).length)
+      yield remark(at, `${master.title} has fewer hard disks than name its image here`);
+    if (firmwareKind(master.spec.vm.firmware) !== firmwareKind(spec.vm.firmware))
+      yield remark(
+        locate('vm', 'firmware'),
+        `${master.title} has ${master.spec.vm.firmware}, so its image may not boot with ${spec.vm.firmware}`,
+      );
+  }
+}
+
 /** Without a provider every user and role is known. A grant may be for someone yet to come, so only a near miss counts. */
 export function* misspeltGrants(
   manifests: readonly ParsedManifest[],
@@ -67,7 +103,7 @@ export function* misspeltGrants(
     ],
   };
   for (const { kind, body, document } of manifests) {
-    if (kind !== 'vm' && kind !== 'pool') continue;
+    if (kind !== 'vm' && kind !== 'pool' && kind !== 'image') continue;
     for (const [i, grant] of parseResource(kind, body).spec.permissions.entries()) {
       const key = grant.user ? 'user' : 'role';
       const name = grant[key] ?? '';

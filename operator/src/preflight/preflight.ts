@@ -7,7 +7,13 @@ import { faultAt, type Diagnostics, type FileFault } from '../yaml/fault.ts';
 import { definitionsOf, type Remark } from './definition.ts';
 import { hardwareRemarks, memoryRemarks } from './host.ts';
 import { imageRemarks } from './images.ts';
-import { misspeltGrants, misspeltPools, sharedIdentities, takenMemberNames } from './names.ts';
+import {
+  imageMismatches,
+  misspeltGrants,
+  misspeltPools,
+  sharedIdentities,
+  takenMemberNames,
+} from './names.ts';
 import { portConflicts } from './ports.ts';
 
 export interface PreflightOptions {
@@ -45,6 +51,7 @@ export async function preflight(
     ...sharedIdentities(definitions),
     ...takenMemberNames(definitions),
     ...misspeltPools(definitions, pools),
+    ...imageMismatches(manifests, definitions),
     ...misspeltGrants(manifests, config),
   ];
   for (const definition of definitions.filter(({ isForKubernetes }) => !isForKubernetes)) {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, type Log } from '../log.ts';
+import { messageOf } from '../log.ts';
 import { Loop } from '../loop.ts';
 import { earlyPowerOff } from '../model/vm/early-power-off.ts';
 import { failedCondition, qemuDidNotStart } from '../model/vm/failure.ts';
@@ -7,7 +7,6 @@ import { userAtShutdown } from '../model/vm/in-use.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
 import { mergeStatusChanges, type StatusChange } from '../model/vm/status-change.ts';
 import type { Vm } from '../model/vm/vm.ts';
-import type { Collection } from '../store/collection.ts';
 import { isStoreError } from '../store/store.ts';
 import { writeStatus } from '../store/write-status.ts';
 import { version } from '../version.ts';
@@ -27,21 +26,11 @@ import { noAnswerMessage, Power, type Termination } from './guest/power.ts';
 import type { Daemon } from './qemu/daemon.ts';
 import { Qmp } from './qemu/qmp.ts';
 import { Screens } from './console/screens.ts';
-import type { RunnerEnvironment } from './context/environment.ts';
+import type { RunnerOptions } from './context/options.ts';
+import { LiveCheckpoints } from './checkpoint/live-checkpoints.ts';
+import { beginFromImage, recoverDisks } from './checkpoint/prepare-disks.ts';
+import { AgentChannel } from './guest/agent-channel.ts';
 import { stopTpm } from './launch/tpm.ts';
-
-/** Gives a runner the current state of its VM and display secret, and the means to write to the VM. */
-export interface VmSource {
-  vms: Collection<'vm'>;
-  /** Returns undefined once the VM has been deleted. */
-  facts(): VmFacts | undefined;
-}
-
-export interface RunnerOptions {
-  source: VmSource;
-  environment: RunnerEnvironment;
-  log: Log;
-}
 
 /** Runs one QEMU from start to end. The VM controller decides whether another one follows. */
 export class Runner {
@@ -49,6 +38,8 @@ export class Runner {
   readonly ended: Promise<string | undefined>;
   /** Undefined until QEMU's monitor has answered. */
   screens: Screens | undefined;
+  checkpoints: LiveCheckpoints | undefined;
+  agent: AgentChannel | undefined;
   /** The address on which QEMU's SPICE listens, if it is known. */
   listenAddress: string | undefined;
   private spicePort: SpicePort | undefined;
@@ -102,6 +93,8 @@ export class Runner {
   private async launch(vm: Vm): Promise<StartedQemu> {
     const { environment, log } = this.options;
     this.spicePort = await claimSpicePort(vm, environment);
+    await recoverDisks(vm, this.options);
+    await beginFromImage(vm, this.options);
     return startQemu(vm, environment, this.spicePort, log);
   }
 
@@ -138,7 +131,8 @@ export class Runner {
     await this.negotiateQmp(qmp, adopted);
     const facts = (): VmFacts => this.currentFacts() ?? this.lastFacts;
     const context = { qemu, qmp, state, adopted, environment, log, facts, changed: this.changed };
-    const agent = new GuestAgent(context, await qemu.connect(runFiles.guestAgent));
+    const channel = (this.agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp));
+    const agent = new GuestAgent(context, channel);
     const loginPort = await qemu.connect(runFiles.loginAgent);
     if (this.detached) return { by: 'request' };
 
@@ -155,7 +149,18 @@ export class Runner {
       this.screens = new Screens(context, display);
       const handOver = new HandOver(context, { display, login, power });
       const [proxy, liveChanges] = [new ViewerProxy(context, display.peers), new LiveChanges(context)];
-      this.startLoops([proxy, this.screens, power, agent, display, login, liveChanges, handOver]);
+      this.checkpoints = new LiveCheckpoints(context, channel);
+      this.startLoops([
+        proxy,
+        this.screens,
+        power,
+        agent,
+        display,
+        login,
+        liveChanges,
+        handOver,
+        this.checkpoints,
+      ]);
       if (this.stopRequested) this.power.stop(this.stopTimeoutMs);
       void qmp.closed.then(async () => {
         if (state.current.stoppingSince !== undefined) end({ by: 'request' });

@@ -1,4 +1,6 @@
 import { hash } from 'node:crypto';
+import type { Image } from '../model/checkpoint/image.ts';
+import { imageNameOf } from '../model/vm/machine.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
 import { chooseDisplaySecret, displaySecretLabels, vmOfSecret } from '../model/console/display-secret.ts';
 import type { Secret } from '../model/resource/kinds.ts';
@@ -18,6 +20,10 @@ export function recordName(type: string, subject: string): string {
   return `hotdesk-${type}-${hash('sha256', subject).slice(0, 32)}`;
 }
 
+export function imagesOf(vm: Vm): string[] {
+  return [imageNameOf(vm.spec.vm), vm.status.diskOrigin?.image].flatMap((name) => name || []);
+}
+
 export function poolsOf(vm: Vm): string[] {
   return [...vm.spec.pools, vm.status.assignment.pool, ownerPoolOf(vm)].flatMap((name) => name || []);
 }
@@ -27,6 +33,8 @@ export class Resources {
   readonly vms: Collection<'vm'>;
   readonly pools: Collection<'pool'>;
   readonly requests: Collection<'request'>;
+  /** Not among `collections`, because all else works on a cluster that lacks this kind. */
+  readonly images: Collection<'image'>;
   readonly secrets: Collection<'secret'>;
   readonly records: Collection<'record'>;
   readonly vmsGrantedTo: (key: string) => Vm[];
@@ -36,6 +44,9 @@ export class Resources {
   readonly vmsOpenedBy: (user: string) => Vm[];
   /** The VMs that list this pool in `spec.pools`, plus the VMs that it created or has assigned. */
   readonly vmsOfPool: (pool: string) => Vm[];
+  /** The VMs whose spec names this image, or whose disks stand on it. */
+  readonly vmsOfImage: (image: string) => Vm[];
+  readonly imagesOfMaster: (vm: string) => Image[];
   readonly requestsOf: (pool: string) => VmRequest[];
   private readonly waitingLines = new Map<string, Map<string, number>>();
   private readonly secretsOf: (vm: string) => Secret[];
@@ -47,6 +58,7 @@ export class Resources {
     this.records = new Collection(store, 'record', { labels: recordLabels });
     this.pools = new Collection(store, 'pool');
     this.requests = new Collection(store, 'request');
+    this.images = new Collection(store, 'image');
     this.collections = [this.vms, this.pools, this.requests, this.secrets, this.records];
     this.vmsGrantedTo = this.vms.index((vm) => vm.spec.permissions.flatMap(subjectKeys));
     this.poolsGrantedTo = this.pools.index((pool) => pool.spec.permissions.flatMap(subjectKeys));
@@ -57,6 +69,8 @@ export class Resources {
       [consoleUser, ...consoleClaims.map(({ user }) => user)].filter(Boolean),
     );
     this.vmsOfPool = this.vms.index(poolsOf);
+    this.vmsOfImage = this.vms.index(imagesOf);
+    this.imagesOfMaster = this.images.index(({ spec }) => [spec.masterVm]);
     this.requestsOf = this.requests.index(({ spec }) => [spec.pool]);
     this.requests.onChange(({ before, after }) =>
       [before, after].forEach((request) => this.waitingLines.delete(request?.spec.pool ?? '')),
@@ -81,7 +95,11 @@ export class Resources {
     const pool = poolName && vm.spec.pools.includes(poolName) ? this.pools.get(poolName) : undefined;
     const ownerPool = this.pools.get(ownerPoolOf(vm) ?? '');
     const warmingPool = vm.spec.pools.find((name) => this.pools.get(name)?.spec.warm !== undefined);
-    return { vm, assigningPool: pool, ownerPool, warmingPool, secret: this.displaySecret(vm.metadata.name) };
+    const [secret, image] = [
+      this.displaySecret(vm.metadata.name),
+      this.images.get(imageNameOf(vm.spec.vm) ?? ''),
+    ];
+    return { vm, assigningPool: pool, ownerPool, warmingPool, secret, image };
   }
 
   poolFacts(name: string): PoolFacts {
@@ -142,11 +160,19 @@ export class Resources {
     });
   }
 
+  /** Calls back with an image's VMs when it is created or deleted, or gets another current version. */
+  onCurrentVersionChange(listener: (vms: Vm[]) => void): () => void {
+    return this.images.onChange(({ name, before, after }) => {
+      if (!before || !after || before.status.current !== after.status.current)
+        listener(this.vmsOfImage(name));
+    });
+  }
+
   onHealth(listener: () => void): void {
     for (const collection of this.collections) collection.onHealth(listener);
   }
 
   stop(): void {
-    for (const collection of this.collections) collection.stop();
+    for (const collection of [...this.collections, this.images]) collection.stop();
   }
 }

@@ -5,6 +5,7 @@ import { call, kubectl, must } from './cluster.ts';
 const groups: Record<string, string> = {
   vms: 'vmoperator.jdrupes.org',
   vmpools: 'vmoperator.jdrupes.org',
+  vmimages: 'vmoperator.jdrupes.org',
   vmrequests: 'vmoperator.jdrupes.org',
   deployments: 'apps',
   replicasets: 'apps',

@@ -8,11 +8,13 @@ import {
   isConditionTrue,
   failureReasonOf,
   idleStopAt,
+  imageVersionOf,
   isStartFailure,
   loginFailureReasonOf,
   operatingSystem,
   untouchedTimeoutMs,
   vmState,
+  withoutHostPaths,
   type AuthorizedVm,
   type Condition,
 } from '@hotdesk/operator';
@@ -22,11 +24,13 @@ import type { VmView } from '../../contract.ts';
 const noticeConditions = new Map([
   ['WaitingForCapacity', 'True'],
   ['WaitingForImage', 'True'],
+  ['WaitingForDisks', 'True'],
   ['RestartNeeded', 'True'],
   ['TemplateIgnored', 'True'],
   ['Reconciled', 'False'],
   ['ChangesApplied', 'False'],
   ['DisksResized', 'False'],
+  ['RestorePointsPossible', 'False'],
 ]);
 
 export const isoTimeOrNull = (time: number): string | null =>
@@ -45,7 +49,7 @@ function messageFor({ vm, hidesDetails }: AuthorizedVm, condition: Condition): s
   if (!hidesDetails) return message;
   if (condition.reason === 'Refused' || (vm.status.assignment.user && isStartFailure(condition)))
     return 'Your administrator can see why in the fleet view.';
-  return message.replaceAll(/(?<=^|[\s'"(=])\/(?:[^\s/'"]+\/)+/g, '');
+  return withoutHostPaths(message);
 }
 
 function noticesOf(authorized: AuthorizedVm): VmView['notices'] {
@@ -87,6 +91,8 @@ export function vmView(authorized: AuthorizedVm): VmView {
     maintenanceAt: state === 'running' ? (vm.status.maintenanceAt ?? null) : null,
     viewerOnly: state === 'running' && !vm.status.screen,
     hasPreview: preview.allowed,
+    imageVersion: imageVersionOf(vm) ?? null,
+    hasRestorePoints: !!authorized.hasRestorePoints,
     actions: verdicts,
   };
 }

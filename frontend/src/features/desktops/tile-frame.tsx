@@ -6,6 +6,7 @@ import { useRemoveTile } from '../../api/tiles.ts';
 import { Button } from '../../components/ui/button.tsx';
 import { ErrorNote } from '../../components/ui/feedback/error-note.tsx';
 import { PowerButtons } from '../../components/vm/power-buttons.tsx';
+import { RestorePointsButton } from '../../components/vm/restore-points-button.tsx';
 import { VmNotices } from '../../components/vm/vm-notices.tsx';
 import { OpenConsoleButton } from '../../flows/open-console/open-console-button.tsx';
 import { OpenConsoleStatus } from '../../flows/open-console/open-console-status.tsx';
@@ -62,6 +63,7 @@ export function TileFrame(props: Props): ReactNode {
           <OpenConsoleButton ref={mainButton} flow={flow} />
           {vm && <PowerButtons key={vm.name} vm={vm} name={titleOf(vm)} onError={setError} />}
         </div>
+        {vm && <RestorePointsButton key={vm.name} vm={vm} name={titleOf(vm)} />}
         {tile.kind === 'pool' && tile.problem && <ErrorNote text={t('pool:broken')} />}
         <OpenConsoleStatus flow={flow} onFocusLost={focusMain} waitingLineNote={waitingLineNote} />
         {assignmentNote}

@@ -4,6 +4,7 @@ import { useTranslation } from 'react-i18next';
 import { Dialog } from '../../components/ui/dialog.tsx';
 import { ErrorNote } from '../../components/ui/feedback/error-note.tsx';
 import { PowerButtons } from '../../components/vm/power-buttons.tsx';
+import { RestorePointsButton } from '../../components/vm/restore-points-button.tsx';
 import { StateBadge } from '../../components/vm/state-badge.tsx';
 import { VmFacts } from '../../components/vm/vm-facts.tsx';
 import { VmNotices } from '../../components/vm/vm-notices.tsx';
@@ -31,12 +32,18 @@ export function DetailPanel({ vm, onClose }: { vm: FleetVm; onClose: () => void 
         <div>
           <OpenConsoleButton ref={mainButton} flow={flow} />
           <PowerButtons vm={vm} onError={setError} />
+          <RestorePointsButton vm={vm} name={vm.name} />
         </div>
       </div>
       <OpenConsoleStatus flow={flow} onFocusLost={() => mainButton.current?.focus()} />
       {error && <ErrorNote text={error} />}
       <VmNotices vm={vm} />
-      <Chips texts={vm.notes.map((note) => t(`note.${note}`))} />
+      <Chips
+        texts={[
+          ...(vm.imageVersion ? [t('imageVersion', { version: vm.imageVersion })] : []),
+          ...vm.notes.map((note) => t(`note.${note}`)),
+        ]}
+      />
       <VmFacts vm={vm} />
       <ResizeForm vm={vm} />
       <AgentCd vm={vm} onError={setError} />

@@ -2,7 +2,7 @@ import type { FleetPool } from '@hotdesk/bff/contract';
 import type { ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
 
-const countedNotes = ['wiping', 'wipe-refused', 'outdated', 'leaving', 'set-aside'] as const;
+const countedNotes = ['wiping', 'wipe-refused', 'outdated', 'behind', 'leaving', 'set-aside'] as const;
 
 export function PoolChips({ pool }: { pool: FleetPool }): ReactNode {
   const { wantedSize, warm, wipeOnRelease, notes } = pool;

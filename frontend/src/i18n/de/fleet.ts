@@ -66,6 +66,7 @@ export const fleet: Catalogue['fleet'] = {
     outcome: '{{action}}: {{accepted, number}} angenommen, {{refused, number}} abgelehnt.',
     more: '{{names}} und {{count, number}} weitere',
   },
+  imageVersion: 'Image-Version {{version}}',
   noSuchVm: 'Es gibt keine VM {{name}}.',
   agentCd: {
     insert: 'Agent-CD einlegen',
@@ -101,6 +102,14 @@ export const fleet: Catalogue['fleet'] = {
       no: 'Die VM wartet nicht auf Platz',
     },
     WaitingForImage: { yes: 'Die VM wartet auf ihr Basis-Image', no: 'Die VM wartet auf kein Image' },
+    WaitingForDisks: {
+      yes: 'An den Festplatten wird gearbeitet',
+      no: 'Die VM wartet nicht auf ihre Festplatten',
+    },
+    RestorePointsPossible: {
+      yes: 'Sicherungspunkte sind möglich',
+      no: 'Ein Volume erlaubt keine Sicherungspunkte',
+    },
     Reconciled: {
       yes: 'Die VM ist wie vorgegeben eingerichtet',
       no: 'Die VM ließ sich nicht wie vorgegeben einrichten',
@@ -122,6 +131,7 @@ export const fleet: Catalogue['fleet'] = {
     wiping: 'Wird geleert',
     'wipe-refused': 'Leeren verweigert',
     outdated: 'Ältere Vorlage',
+    behind: 'Andere Image-Version',
     leaving: 'Entfällt, sobald frei',
     'set-aside': 'Zurückgestellt',
   },

@@ -37,6 +37,8 @@ export const vm: Catalogue['vm'] = {
   notice: {
     WaitingForCapacity: 'Der Server ist ausgelastet. Dieser Desktop startet, sobald Platz ist.',
     WaitingForImage: 'Das Image dieses Desktops wird noch erstellt.',
+    WaitingForDisks: 'Die Festplatten dieses Desktops sind belegt. Danach kann er starten.',
+    RestorePointsPossible: 'Dieser Desktop kann keine Sicherungspunkte haben.',
     RestartNeeded: 'Eine Änderung wartet auf einen Neustart.',
     TemplateIgnored: 'Die Runner-Vorlage hat keine Wirkung.',
     Reconciled: 'Dieser Desktop ließ sich nicht wie vorgegeben einrichten.',

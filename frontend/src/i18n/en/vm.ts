@@ -36,6 +36,8 @@ export const vm = {
   notice: {
     WaitingForCapacity: 'The server is full. This desktop starts as soon as there is room.',
     WaitingForImage: 'The image of this desktop is still being built.',
+    WaitingForDisks: 'The disks of this desktop are busy. It can start when that is done.',
+    RestorePointsPossible: 'This desktop cannot have restore points.',
     RestartNeeded: 'A change waits for a restart.',
     TemplateIgnored: 'The runner template has no effect.',
     Reconciled: 'This desktop could not be set up as specified.',

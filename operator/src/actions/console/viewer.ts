@@ -18,6 +18,7 @@ import { writeStatus } from '../../store/write-status.ts';
 import { recordPerson, requireSynced, runAction } from '../run-action.ts';
 import { gatewayUrl } from './gateway.ts';
 import { requireActionTarget, type AuthorizedVm } from '../vms.ts';
+import { waitForVm } from '../wait-for-vm.ts';
 
 const confirmTimeoutMs = 10_000;
 /** How long the connection file can be downloaded when the VM has a static password, or none. */
@@ -38,27 +39,11 @@ export function authorizeConsole(
   return authorized;
 }
 
-/** Calls `read` now and after each change to the VM or its secret, until `read` returns a value or throws. */
-function waitForRunner<T>({ resources }: Operator, name: string, read: () => T | undefined): Promise<T> {
-  let cleanUp = (): void => undefined;
-  return new Promise<T>((resolve, reject) => {
-    const check = (changed: string): void => {
-      try {
-        const answer = changed === name ? read() : undefined;
-        if (answer !== undefined) resolve(answer);
-      } catch (error) {
-        reject(error instanceof Error ? error : new Error(String(error)));
-      }
-    };
-    const message = `The runner of ${name} did not confirm the console's password. Try again, or restart the VM.`;
-    const timer = setTimeout(() => reject(new Refusal('runner-silent', message)), confirmTimeoutMs);
-    const unsubscribe = resources.onVmChange(check);
-    cleanUp = () => {
-      clearTimeout(timer);
-      unsubscribe();
-    };
-    check(name);
-  }).finally(() => cleanUp());
+async function waitForRunner<T>(operator: Operator, name: string, read: () => T | undefined): Promise<T> {
+  const answer = await waitForVm(operator, name, confirmTimeoutMs, read);
+  if (answer !== undefined) return answer;
+  const message = `The runner of ${name} did not confirm the console's password. Try again, or restart the VM.`;
+  throw new Refusal('runner-silent', message);
 }
 
 function checkSecret({ vm, secret }: AuthorizedVm): void {

@@ -5,6 +5,7 @@ import type * as z from 'zod';
 import type { Config } from '../../config/config.ts';
 import type { KubeApi } from '../../kubernetes/api.ts';
 import { messageOf } from '../../log.ts';
+import type { StartOrder } from '../../model/checkpoint/start-order.ts';
 import { isConditionTrue, type ConditionUpdate } from '../../model/resource/conditions.ts';
 import { label } from '../../model/resource/metadata.ts';
 import { VmFailure } from '../../model/vm/failure.ts';
@@ -14,6 +15,7 @@ import type { Resources } from '../../store/resources.ts';
 import { isStoreError } from '../../store/store.ts';
 import { writeStatus } from '../../store/write-status.ts';
 import type { DrainableHost, Instance, VmEvent } from '../host.ts';
+import { markOrigin, restorePointConditions, versionsUnderClaims } from './checkpoint-claims.ts';
 import { budgetName, buildBudget } from './children/budget.ts';
 import * as children from './children/children.ts';
 import { buildClaims, type VmClaims } from './children/claims.ts';
@@ -105,28 +107,43 @@ export class KubernetesHost implements DrainableHost {
   async provision(vm: Vm): Promise<ConditionUpdate[]> {
     if (vm.metadata.deletionTimestamp) return [];
     const service = buildService(vm, this.config().loadBalancerService);
+    const claims = this.claimsOf(vm);
     const [refusals] = await Promise.all([
       // Claims are created even for a stopped VM, so that an administrator can fill its disks before the first start.
-      reconcile.reconcileClaims(this.children, vm, this.claimsOf(vm)),
+      reconcile.reconcileClaims(this.children, vm, claims),
       reconcile.reconcileService(this.children, vm, service),
       this.reconcileRunner(vm),
     ]);
+    await markOrigin(this.children, vm, claims);
     const watched = this.watchedClaimsOf(vm.metadata.name);
-    return [...resizeConditions(vm, refusals, watched, this.warningsAbout), ...memoryLimitConditions(vm)];
+    return [
+      ...resizeConditions(vm, refusals, watched, this.warningsAbout),
+      ...memoryLimitConditions(vm),
+      ...restorePointConditions(vm, claims),
+    ];
   }
 
   wipe(vm: Vm): Promise<boolean> {
     return reconcile.deleteClaims(this.children, vm, this.claimsOf(vm));
   }
 
-  async start(vm: Vm): Promise<void> {
+  versionsUnderDisks(image: string): Promise<number[]> {
+    return Promise.resolve(versionsUnderClaims(this.children, image));
+  }
+
+  async start(vm: Vm, order: StartOrder): Promise<void> {
+    const hasImageRepository = !!this.surroundings.imageRepository.get(imageRepositoryClaim);
+    if (order.job?.kind === 'image' && !hasImageRepository)
+      throw new Error(`Versions are kept in the claim ${imageRepositoryClaim}. Create it first.`);
+    if (order.job) await this.reconcileRights(vm, runnerModeOf(vm.spec, this.config()));
     this.portalPod ??= (await readPortalPod(this.api)) ?? false;
     const [claims, config] = [this.claimsOf(vm), this.config()];
     const diskLimits = diskLimitsOf(claims, this.children.claims, this.warningsAbout);
     const pod = buildPod(vm, {
       claims,
       diskLimits,
-      hasImageRepository: !!this.surroundings.imageRepository.get(imageRepositoryClaim),
+      hasImageRepository,
+      order,
       portal: this.portalPod || undefined,
       portalPublicKey: publicKeyOf(await this.signingKey()),
       config,
@@ -176,7 +193,7 @@ export class KubernetesHost implements DrainableHost {
 
   private claimsOf(vm: Vm): VmClaims {
     const isOwn = (claim: string): boolean => reconcile.isOwnClaim(this.children, vm.metadata.name, claim);
-    return buildClaims(vm, this.config(), isOwn);
+    return buildClaims(vm, this.config(), isOwn, (claim) => this.children.claims.get(claim)?.spec.volumeMode);
   }
 
   /** Keeps the rights and the pod of the VM's runner up to date, whichever release or product started it. */
@@ -189,8 +206,11 @@ export class KubernetesHost implements DrainableHost {
     }
     if (pod && isInherited(pod)) return this.reconcileInheritedRunner(vm, pod);
     const mode = pod ? pod.metadata.labels[runnerModeLabel] : runnerModeOf(vm.spec, this.config());
-    if (shouldRun(vm))
-      await reconcile.reconcileRbac(this.children, vm, this.api.namespace, mode !== 'unprivileged');
+    if (shouldRun(vm)) await this.reconcileRights(vm, mode);
+  }
+
+  private reconcileRights(vm: Vm, mode: string | undefined): Promise<void> {
+    return reconcile.reconcileRbac(this.children, vm, this.api.namespace, mode !== 'unprivileged');
   }
 
   private async reconcileInheritedRunner(vm: Vm, pod: children.WatchedPod): Promise<void> {

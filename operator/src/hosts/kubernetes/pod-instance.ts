@@ -1,7 +1,8 @@
 import { parseTime } from '../../model/resource/conditions.ts';
 import type { Instance } from '../host.ts';
 import type { WatchedPod } from './children/children.ts';
-import { startedWithAnnotation } from './children/pod.ts';
+import { startOrderSchema } from '../../model/checkpoint/start-order.ts';
+import { orderAnnotation, startedWithAnnotation } from './children/pod.ts';
 import { tryParseJson } from '../../model/resource/json.ts';
 import { stringMap } from '../../model/resource/metadata.ts';
 import type { Warning } from './surroundings.ts';
@@ -120,6 +121,7 @@ export function instanceOf(
     id: pod.metadata.uid,
     vmUid,
     startedWith,
+    order: tryParseJson(startOrderSchema, pod.metadata.annotations[orderAnnotation]),
     ...(endedPhase(pod.status, warnings) ?? activePhase(pod, warnings)),
   };
 }

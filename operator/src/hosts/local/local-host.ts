@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../../config/config.ts';
 import { Listeners } from '../../listeners.ts';
 import { messageOf, type Log } from '../../log.ts';
 import { runnerNotReady, type ConsoleLocator } from '../console-locator.ts';
 import type { Capacity } from '../../model/capacity.ts';
+import { runsGuest, type StartOrder } from '../../model/checkpoint/start-order.ts';
 import { hardDisks, maximumRam } from '../../model/vm/machine.ts';
 import { fingerprint } from '../../model/vm/needs-restart.ts';
 import type { ScreenSource } from '../../model/console/screen.ts';
@@ -15,13 +17,18 @@ import { localAddressOf } from '../../addresses.ts';
 import { imageProgress } from '../../runner/launch/image-progress.ts';
 import { findQemu } from '../../runner/qemu/daemon.ts';
 import type { StartedQemu } from '../../runner/launch/start-qemu.ts';
+import { recoverDisks } from '../../runner/checkpoint/prepare-disks.ts';
+import { JobRunner } from '../../runner/job-runner.ts';
+import type { RunnerOptions } from '../../runner/context/options.ts';
 import { Runner } from '../../runner/runner.ts';
 import type { RunnerEnvironment } from '../../runner/context/environment.ts';
 import type { Resources } from '../../store/resources.ts';
 import type { Host, Instance } from '../host.ts';
 import { hostCapacity } from './capacity.ts';
 import { reconcileFolderOwner, wipeFolder } from './member-folder.ts';
-import { vmFolder, vmsWithFolder } from './vm-folders.ts';
+import { Holds } from './holds.ts';
+import { lendRunning, stoppedLoan, type Borrower } from './loan.ts';
+import { originsOfDisks, vmFolder, vmPaths, vmsWithFolder } from './vm-folders.ts';
 
 export interface LocalHostOptions {
   /** `dataFolder` and `imageFolder` are absolute paths. */
@@ -35,13 +42,14 @@ export interface LocalHostOptions {
 
 /** Runs VMs on this machine: their runners in this process, their QEMUs detached from it. */
 export class LocalHost implements Host, ConsoleLocator {
-  private readonly runners = new Map<string, { runner: Runner; instance: Instance }>();
+  private readonly runners = new Map<string, { runner: Runner | JobRunner; instance: Instance }>();
+  private readonly holds = new Holds();
   private readonly listeners = new Listeners<string>();
   readonly onChange = this.listeners.add;
   private readonly unsubscribe: () => void;
 
   constructor(private readonly options: LocalHostOptions) {
-    this.unsubscribe = options.resources.onVmChange((name) => this.runners.get(name)?.runner.changed());
+    this.unsubscribe = options.resources.onVmChange((name) => this.runnerOf(name)?.changed());
   }
 
   /** Adopts the QEMUs that an earlier process left running, except those of the VMs that `skip` selects. */
@@ -57,7 +65,7 @@ export class LocalHost implements Host, ConsoleLocator {
         const vm = resources.vms.get(name);
         // A deleted VM is rebuilt from the runner's state, which is enough to shut it down.
         const startedVm = vm?.metadata.uid === uid ? vm : vmSchema.parse({ metadata: { name, uid }, spec });
-        this.startRunner(startedVm, { qemu, state });
+        this.startRunner(startedVm, undefined, { qemu, state });
       } catch (error) {
         const message = `Cannot attach to the QEMU of ${name}, and leave it running: ${messageOf(error)}`;
         log.error({ vm: name }, message);
@@ -81,15 +89,49 @@ export class LocalHost implements Host, ConsoleLocator {
 
   async wipe(vm: Vm): Promise<boolean> {
     const { name } = vm.metadata;
-    await wipeFolder(vm, this.folder(name), this.environment(name));
+    if (this.isHeld(name)) return false;
+    await this.holds.hold(name, () => wipeFolder(vm, this.folder(name), this.environment(name)));
     return true;
   }
 
-  async start(vm: Vm): Promise<void> {
+  async start(vm: Vm, order: StartOrder): Promise<void> {
     const { runFolder } = this.environment(vm.metadata.name);
     if (await findQemu(runFolder))
       throw new Error(`A QEMU that Hotdesk cannot attach to still runs in ${runFolder}. End it first`);
-    this.startRunner(vm);
+    // The end of a hold counts as a change, so the controller then asks again.
+    if (!this.isHeld(vm.metadata.name)) this.startRunner(vm, order);
+  }
+
+  isHeld(name: string): boolean {
+    return this.holds.isHeld(name);
+  }
+
+  /** Lends a VM's files to a backup. Meanwhile it runs on if it is running, but is neither started nor wiped. */
+  readonly lend = (name: string, borrow: Borrower): Promise<void> =>
+    this.holds
+      .hold(name, async () => {
+        const options = this.runnerOptions(name);
+        const { environment } = options;
+        // A job, and a QEMU that is just starting, have the files to themselves.
+        while (this.instance(name)?.phase === 'live' && !this.runnerOf(name)?.checkpoints) await sleep(100);
+        const checkpoints = this.instance(name)?.phase === 'live' && this.runnerOf(name)?.checkpoints;
+        const place = { vmFolder: this.folder(name), environment };
+        if (checkpoints)
+          return checkpoints.lend((machine, { path }) =>
+            lendRunning(machine, { ...place, scratchParent: path }, borrow),
+          );
+        if (await findQemu(environment.runFolder))
+          throw new Error(`Hotdesk cannot attach to the QEMU of ${name}.`);
+        const vm = this.options.resources.vms.get(name);
+        if (vm) await recoverDisks(vm, options);
+        return borrow(stoppedLoan);
+      })
+      .finally(() => this.listeners.emit(name));
+
+  async versionsUnderDisks(image: string): Promise<number[]> {
+    return (await originsOfDisks(this.options.dataFolder)).flatMap((each) =>
+      each.image === image ? each.version : [],
+    );
   }
 
   async awaitedImage({ spec }: Vm): Promise<string | undefined> {
@@ -118,15 +160,13 @@ export class LocalHost implements Host, ConsoleLocator {
   }
 
   spiceAddress({ metadata: { name } }: Vm): Promise<string> {
-    const address = this.runners.get(name)?.runner.listenAddress ?? this.options.listenAddress;
+    const address = this.runnerOf(name)?.listenAddress ?? this.options.listenAddress;
     return Promise.resolve(localAddressOf(address));
   }
 
   screen({ metadata: { name } }: Vm): Promise<ScreenSource> {
-    const entry = this.runners.get(name);
-    return entry?.instance.phase === 'live' && entry.runner.screens
-      ? Promise.resolve(entry.runner.screens)
-      : Promise.reject(runnerNotReady(name));
+    const screens = this.instance(name)?.phase === 'live' && this.runnerOf(name)?.screens;
+    return screens ? Promise.resolve(screens) : Promise.reject(runnerNotReady(name));
   }
 
   /** Does nothing, because one host has no Events and the caller has already written to the log. */
@@ -144,17 +184,20 @@ export class LocalHost implements Host, ConsoleLocator {
     await Promise.all([...this.runners.values()].map((entry) => entry.runner.detach()));
   }
 
+  private runnerOf(name: string): Runner | undefined {
+    const runner = this.runners.get(name)?.runner;
+    return runner instanceof Runner ? runner : undefined;
+  }
+
   private folder(name: string): string {
     return vmFolder(this.options.dataFolder, name);
   }
 
   private environment(name: string): RunnerEnvironment {
     const { imageFolder, listenAddress, resources, config } = this.options;
-    const folder = this.folder(name);
     return {
-      dataFolder: join(folder, 'data'),
-      runFolder: join(folder, 'run'),
-      diskPath: (disk) => join(folder, 'disks', `${disk}.img`),
+      ...vmPaths(this.options.dataFolder, name),
+      reserveDisk: () => this.capacity().reserveDisk,
       imageFolder,
       listenAddress: config().console.listenAddress ?? listenAddress,
       fixedPorts: () => new Set(resources.vms.all().map(({ spec }) => spec.vm.display.spice.port)),
@@ -163,17 +206,24 @@ export class LocalHost implements Host, ConsoleLocator {
     };
   }
 
-  private startRunner(vm: Vm, adopted?: StartedQemu): void {
+  private runnerOptions(name: string, order?: StartOrder): RunnerOptions {
     const { resources, log } = this.options;
-    const { name, uid: vmUid } = vm.metadata;
     const source = { vms: resources.vms, facts: () => resources.factsOf(name) };
-    const options = { source, environment: this.environment(name), log: log.child({ vm: name }) };
-    const runner = new Runner(resources.facts(vm), options, adopted);
+    return { source, environment: { ...this.environment(name), order }, log: log.child({ vm: name }) };
+  }
+
+  private startRunner(vm: Vm, order: StartOrder = {}, adopted?: StartedQemu): void {
+    const { name, uid: vmUid } = vm.metadata;
+    const options = this.runnerOptions(name, order);
+    const runner = order.job
+      ? new JobRunner(vm, order.job, options)
+      : new Runner(this.options.resources.facts(vm), options, adopted);
     const spec = adopted?.state.current.spec ?? vm.spec;
     const instance: Instance = {
       id: randomUUID(),
       vmUid,
-      ram: maximumRam(spec.vm),
+      order,
+      ram: runsGuest(order) ? maximumRam(spec.vm) : 0,
       startedWith: fingerprint(spec),
       phase: 'live',
     };

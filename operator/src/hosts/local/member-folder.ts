@@ -5,6 +5,7 @@ import { ifPresent, readIfPresent, writeAtomically } from '../../file-system.ts'
 import { hardDisks } from '../../model/vm/machine.ts';
 import { ownerPoolOf } from '../../model/pool/members.ts';
 import type { Vm } from '../../model/vm/vm.ts';
+import { restorePointsFolder, stagedEnding } from '../../runner/checkpoint/restore-point-folder.ts';
 import { findQemu } from '../../runner/qemu/daemon.ts';
 import { diskFiles } from '../../runner/launch/disk.ts';
 import type { RunnerEnvironment } from '../../runner/context/environment.ts';
@@ -25,14 +26,15 @@ export async function reconcileFolderOwner(vm: Vm, folder: string): Promise<void
   await writeAtomically(markerFile, `${pool}\n`);
 }
 
-/** Deletes the disks that the spec names, the firmware's variables and the TPM's state. */
+/** Deletes the disks that the spec names, their restore points, the firmware's variables and the TPM's state. */
 export async function wipeFolder(vm: Vm, folder: string, environment: RunnerEnvironment): Promise<void> {
   if (!ownerPoolOf(vm)) return;
   await reconcileFolderOwner(vm, folder);
   if (await findQemu(environment.runFolder))
     throw new Error(`A QEMU still runs in ${environment.runFolder}. End it first`);
   const disks = hardDisks(vm.spec.vm).flatMap(({ name }) =>
-    Object.values(diskFiles(environment.diskPath(name))),
+    Object.values(diskFiles(environment.diskPath(name))).flatMap((file) => [file, `${file}${stagedEnding}`]),
   );
-  for (const path of [...disks, environment.dataFolder]) await rm(path, { recursive: true, force: true });
+  for (const path of [join(folder, 'disks', restorePointsFolder), ...disks, environment.dataFolder])
+    await rm(path, { recursive: true, force: true });
 }

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { FieldFault } from '../resource/metadata.ts';
-import { matches, type Person } from './person.ts';
+import { matches, type Person, type Subject } from './person.ts';
 
-const permissions = ['start', 'stop', 'reset', 'accessConsole', 'takeConsole', 'resize'] as const;
+const permissions = ['start', 'stop', 'reset', 'accessConsole', 'takeConsole', 'resize', 'restore'] as const;
 export type Permission = (typeof permissions)[number];
 
 export function grantSchema(byDefault: Permission[]) {
@@ -31,7 +31,7 @@ export function grantedPermissions(grants: readonly Grant[], person: Person): Se
   return result;
 }
 
-export function validateGrants(grants: readonly Grant[]): FieldFault[] {
+export function validateGrants(grants: readonly Subject[]): FieldFault[] {
   return grants.flatMap(({ user, role }, i) =>
     (user === undefined) === (role === undefined)
       ? [{ path: ['permissions', i], message: 'give either user or role' }]

@@ -1,6 +1,8 @@
 /** Every code with which an action can be refused, and its category, which the BFF turns into an HTTP status. */
 const refusalCategories = {
   'not-found': 'unknown',
+  'no-such-version': 'unknown',
+  'no-such-restore-point': 'unknown',
   'bad-size': 'invalid',
   'bad-file-name': 'invalid',
   'file-too-large': 'too-large',
@@ -21,6 +23,14 @@ const refusalCategories = {
   'no-console': 'conflict',
   'no-agent': 'conflict',
   'file-refused': 'conflict',
+  publishing: 'conflict',
+  'not-publishing': 'conflict',
+  'master-running': 'conflict',
+  'cannot-publish': 'conflict',
+  'not-renewable': 'conflict',
+  'no-restore-points': 'conflict',
+  'restore-points-busy': 'conflict',
+  'restore-point-failed': 'conflict',
   'runner-silent': 'unavailable',
 } as const;
 

@@ -1,4 +1,5 @@
 /** What a pool's member is doing. The plans, the pool's status and the fleet view all go by this. */
+import { isBehind } from '../checkpoint/image-rules.ts';
 import { issuanceOf } from '../console/display-secret.ts';
 import { findCondition, isConditionTrue } from '../resource/conditions.ts';
 import type { VmFacts } from '../vm/vm-facts.ts';
@@ -75,6 +76,7 @@ export const memberNoteNames = [
   'leaving',
   'spare',
   'outdated',
+  'behind',
 ] as const;
 export type MemberNote = (typeof memberNoteNames)[number];
 
@@ -87,6 +89,7 @@ export function memberNotes(member: VmFacts, now: number): MemberNote[] {
     leaving: isBeyondSize(member),
     spare: !!member.warmingPool && isRunningAndClean(member, now),
     outdated: isOutdated(member),
+    behind: isBehind(member),
   };
   return memberNoteNames.filter((note) => applies[note]);
 }

@@ -64,7 +64,14 @@ export function isBeyondSize({ vm, ownerPool }: VmFacts): boolean {
 
 /** Identifies the disks that a spec asks for. `status.freshDisks` holds this from a wipe until they are used. */
 export const disksDigest = memoize((spec: VmSpec) =>
-  digestOf(hardDisks(spec.vm).map(({ name, template, baseImage }) => [name, template.spec, baseImage])),
+  digestOf(
+    hardDisks(spec.vm).map(({ name, template, baseImage, image }) => [
+      name,
+      template.spec,
+      baseImage,
+      ...(image ? [image] : []),
+    ]),
+  ),
 );
 
 /** Whether a member's disks must be wiped. No disk is deleted for any other reason. A wipe that has begun goes on. */

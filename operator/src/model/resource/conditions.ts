@@ -21,6 +21,8 @@ export type ConditionType =
   | 'NodeLost'
   | 'WaitingForCapacity'
   | 'WaitingForImage'
+  | 'WaitingForDisks'
+  | 'RestorePointsPossible'
   | 'Accelerated'
   | 'Reconciled'
   | 'RestartNeeded'

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { apiVersion, metadataSchema, stringMap } from './metadata.ts';
+import { imageSchema } from '../checkpoint/image.ts';
 import { poolSchema, requestSchema } from '../pool/pool.ts';
 import { vmSchema } from '../vm/vm.ts';
 
@@ -13,6 +14,7 @@ export const kinds = {
   vm: { apiVersion, kind: 'VirtualMachine', plural: 'vms', schema: vmSchema },
   pool: { apiVersion, kind: 'VmPool', plural: 'vmpools', schema: poolSchema },
   request: { apiVersion, kind: 'VmRequest', plural: 'vmrequests', schema: requestSchema },
+  image: { apiVersion, kind: 'VmImage', plural: 'vmimages', schema: imageSchema },
   secret: { apiVersion: 'v1', kind: 'Secret', plural: 'secrets', schema: secretSchema },
   record: { apiVersion: 'v1', kind: 'ConfigMap', plural: 'configmaps', schema: recordSchema },
 } as const;

@@ -1,3 +1,4 @@
+import { validateImage } from '../checkpoint/image.ts';
 import { validateDisplaySecret, vmOfSecret } from '../console/display-secret.ts';
 import type { Kind, Resource } from './kinds.ts';
 import type { FieldFault } from './metadata.ts';
@@ -10,6 +11,7 @@ const inSpec = (faults: FieldFault[]): FieldFault[] =>
 const validators: { [K in Kind]?: (resource: Resource<K>) => FieldFault[] } = {
   vm: (vm) => inSpec(validateVmSpec(vm.spec)),
   pool: (pool) => inSpec([...validatePool(pool)]),
+  image: (image) => inSpec([...validateImage(image)]),
   secret: (secret) => (vmOfSecret(secret) ? validateDisplaySecret(secret) : []),
 };
 

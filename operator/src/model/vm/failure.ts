@@ -66,3 +66,8 @@ export function loginFailureReasonOf(vm: Vm): LoginFailureReason | undefined {
   const reason = findCondition(vm, 'UserLoggedIn')?.reason;
   return loginFailureReasons.find((known) => known === reason);
 }
+
+/** Cuts the folders off the paths in a message, for someone who need not know where the host keeps its files. */
+export function withoutHostPaths(message: string): string {
+  return message.replaceAll(/(?<=^|[\s'"(=])\/(?:[^\s/'"]+\/)+/g, '');
+}

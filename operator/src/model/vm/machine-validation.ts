@@ -1,5 +1,13 @@
 /** Validates `spec.vm` beyond its Zod schema. These rules also keep a value from injecting options into QEMU. */
-import { cdDrives, currentCpus, currentRam, hardDisks, maximumCpus, maximumRam } from './machine.ts';
+import {
+  cdDrives,
+  currentCpus,
+  currentRam,
+  hardDisks,
+  imageNameOf,
+  maximumCpus,
+  maximumRam,
+} from './machine.ts';
 import { isResourceName, type FieldFault } from '../resource/metadata.ts';
 import { formatSize, MiB, parseSize } from '../resource/sizes.ts';
 import type { Machine } from './vm-spec.ts';
@@ -129,6 +137,21 @@ function* validateDisks(machine: Machine): Faults {
   }
 }
 
+function* validateImages(machine: Machine): Faults {
+  for (const [i, { image, cdrom, baseImage, volumeClaimTemplate: claim }] of machine.disks.entries()) {
+    if (image === undefined) continue;
+    const message = [
+      cdrom && 'only a hard disk has one. Use cdrom.image',
+      (!isResourceName(image) || /\.(qcow2|img|raw|iso)$/.test(image)) &&
+        "give a VmImage's name. A file is a baseImage",
+      (baseImage ?? claim?.spec.dataSource ?? claim?.spec.dataSourceRef) !== undefined &&
+        'a disk begins as one thing. Leave out baseImage and dataSource',
+      image !== imageNameOf(machine) && 'all disks of a VM must name the same image',
+    ].find((text) => typeof text === 'string');
+    if (message) yield { path: ['disks', i, 'image'], message };
+  }
+}
+
 function* validateDisplay({ display: { adapter, outputs, loginTimeout, spice } }: Machine): Faults {
   if (adapter === 'vga' && outputs > 1)
     yield { path: ['display', 'outputs'], message: 'vga has one output. Choose the adapter virtio or qxl' };
@@ -140,7 +163,14 @@ function* validateDisplay({ display: { adapter, outputs, loginTimeout, spice } }
 }
 
 export function* validateMachine(machine: Machine): Faults {
-  for (const validate of [validateCpus, validateRam, validateNetworks, validateDisks, validateDisplay])
+  for (const validate of [
+    validateCpus,
+    validateRam,
+    validateNetworks,
+    validateDisks,
+    validateImages,
+    validateDisplay,
+  ])
     yield* validate(machine);
   yield* checkFormats([], machine, 'machineUuid', 'rtcBase', 'rtcClock');
   yield* checkRange(['powerdownTimeout'], machine.powerdownTimeout, ...ranges.powerdownTimeout);

@@ -11,6 +11,9 @@ export const currentCpus = (machine: Machine): number => machine.currentCpus ?? 
 export const maximumRam = (machine: Machine): number => ramBytes(machine.maximumRam);
 export const currentRam = (machine: Machine): number => ramBytes(machine.currentRam ?? machine.maximumRam);
 
+/** EFI variables suit only a firmware of their own kind. Without its keys, Secure Boot would silently be off. */
+export const firmwareKind = (firmware: string): string => firmware.replace('-4m', '');
+
 export type Bus = 'virtio' | 'sata';
 
 /** Windows' installer has no driver for any virtio device. */
@@ -27,6 +30,8 @@ export interface HardDisk {
   bytes: number | undefined;
   template: ClaimTemplate;
   baseImage: string | undefined;
+  /** The name of a VmImage. */
+  image: string | undefined;
   /** Whether the claim is filled from another volume, which only Kubernetes can do. */
   hasSource: boolean;
   bus: Bus;
@@ -36,8 +41,10 @@ export interface HardDisk {
 export function hardDisks(machine: Machine): HardDisk[] {
   return machine.disks
     .flatMap(
-      ({ volumeClaimTemplate: template, baseImage, bus = defaultBus(machine), bootindex }, position) =>
-        template ? [{ template, baseImage, bus, bootindex, position }] : [],
+      (
+        { volumeClaimTemplate: template, baseImage, image, bus = defaultBus(machine), bootindex },
+        position,
+      ) => (template ? [{ template, baseImage, image, bus, bootindex, position }] : []),
     )
     .map((disk, i) => ({
       ...disk,
@@ -46,6 +53,10 @@ export function hardDisks(machine: Machine): HardDisk[] {
       bytes: parseSize(disk.template.spec.resources?.requests?.storage ?? ''),
     }));
 }
+
+/** The VmImage that the disks name. Validation allows only one. */
+export const imageNameOf = ({ disks }: Machine): string | undefined =>
+  disks.find(({ image }) => image)?.image;
 
 export interface CdDrive {
   position: number;

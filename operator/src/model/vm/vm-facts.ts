@@ -1,3 +1,4 @@
+import type { Image } from '../checkpoint/image.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Secret } from '../resource/kinds.ts';
 import type { Vm } from './vm.ts';
@@ -13,4 +14,6 @@ export interface VmFacts {
   ownerPool?: Pool | undefined;
   /** The name of the pool that starts and stops the VM while it is free: the first in `spec.pools` that sets `warm`. */
   warmingPool?: string | undefined;
+  /** The image that the VM's disks name. */
+  image?: Image | undefined;
 }

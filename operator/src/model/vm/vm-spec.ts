@@ -8,6 +8,7 @@ import { stringMap } from '../resource/metadata.ts';
 import { grantSchema } from '../access/permissions.ts';
 import { captionFields, offByDefault, optionalText } from '../resource/fields.ts';
 
+export const maxRestorePoints = 50;
 export const maxPodEntries = 64;
 export const limitedPodFields = ['tolerations', 'podLabels', 'podAnnotations'] as const;
 
@@ -66,6 +67,7 @@ const disk = z.object({
   baseImage: optionalText(
     'On one host, the image with which a new hard disk begins: raw, or qcow2 if its name ends so.',
   ),
+  image: optionalText('The VmImage with whose current version a new hard disk begins.'),
   bus: z
     .enum(['virtio', 'sata'])
     .optional()
@@ -186,6 +188,18 @@ export const vmSpecSchema = z.object({
   untouchedTimeout: optionalText(
     'Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a week.',
   ),
+  restorePoints: z
+    .object({
+      keep: z
+        .int()
+        .default(0)
+        .describe(`How many to keep, at most ${maxRestorePoints}. The oldest goes first.`),
+      every: optionalText(
+        'Take one unasked this often while the VM runs: an ISO 8601 duration from a second to a year.',
+      ),
+    })
+    .optional()
+    .describe("Copies of the VM's disks to which people with restore can go back."),
   image: z
     .object({
       source: optionalText('The whole name of the image.'),

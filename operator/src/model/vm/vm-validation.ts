@@ -1,11 +1,11 @@
-import { validateMachine } from './machine-validation.ts';
+import { checkRange, validateMachine } from './machine-validation.ts';
 import type { FieldFault } from '../resource/metadata.ts';
 import { validateGrants } from '../access/permissions.ts';
 import { deadlineAfter, isDuration } from '../resource/duration.ts';
 import { captionLimits } from '../resource/fields.ts';
 import { MiB } from '../resource/sizes.ts';
 import { cdDrives, defaultBus, hardDisks } from './machine.ts';
-import { limitedPodFields, maxPodEntries, type VmSpec } from './vm-spec.ts';
+import { limitedPodFields, maxPodEntries, maxRestorePoints, type VmSpec } from './vm-spec.ts';
 
 const maxUntouchedMs = 7 * 24 * 3600_000;
 
@@ -18,6 +18,20 @@ function* validateTimeouts(spec: VmSpec): Generator<FieldFault> {
     else if (key === 'untouchedTimeout' && deadlineAfter(value, 0) > maxUntouchedMs)
       yield { path: [key], message: 'give at most a week' };
   }
+}
+
+function* validateRestorePoints({ restorePoints, vm }: VmSpec): Generator<FieldFault> {
+  const { keep = 0, every } = restorePoints ?? {};
+  yield* checkRange(['restorePoints', 'keep'], keep, 0, maxRestorePoints);
+  if (keep > 0 && hardDisks(vm).length === 0)
+    yield { path: ['restorePoints'], message: 'only a VM with a hard disk can have them' };
+  if (every === undefined) return;
+  const ms = isDuration(every) ? deadlineAfter(every, 0) : 0;
+  if (ms < 1000 || ms > deadlineAfter('P1Y', 0)) {
+    const message = `${JSON.stringify(every)} is no ISO 8601 duration from a second to a year. Give one such as P1D`;
+    yield { path: ['restorePoints', 'every'], message };
+  } else if (keep === 0)
+    yield { path: ['restorePoints', 'every'], message: 'say with keep how many to keep' };
 }
 
 export function* validateCaption(spec: Pick<VmSpec, keyof typeof captionLimits>): Generator<FieldFault> {
@@ -59,6 +73,7 @@ export function validateVmSpec(spec: VmSpec): FieldFault[] {
   return [
     ...validateGrants(spec.permissions),
     ...validateTimeouts(spec),
+    ...validateRestorePoints(spec),
     ...validateCaption(spec),
     ...validatePodEntries(spec),
     ...validateSataPorts(spec),

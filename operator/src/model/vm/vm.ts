@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { checkpointStatusFields } from '../checkpoint/records.ts';
 import { findCondition, conditionSchema, isConditionTrue } from '../resource/conditions.ts';
 import { metadataSchema } from '../resource/metadata.ts';
 import { vmSpecSchema } from './vm-spec.ts';
@@ -78,7 +79,7 @@ const vmStatusSchema = z.object({
     .boolean()
     .optional()
     .describe('Whether the pool is replacing the disks. The VM cannot start meanwhile.'),
-  freshDisks: optionalText('Present while no one has had the disks since they were wiped.'),
+  freshDisks: optionalText('Present while no one has had the disks since they were made.'),
   failures: z
     .object({
       count: z.int().describe('How many failures have come in close succession.'),
@@ -117,6 +118,7 @@ const vmStatusSchema = z.object({
     })
     .default({})
     .describe('Who holds the VM; {} while it is free.'),
+  ...checkpointStatusFields,
   conditions: z.array(conditionSchema).default([]).describe('The conditions of the VM.'),
 });
 

@@ -4,8 +4,6 @@ import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { PNG } from 'pngjs';
 
-const maxSidePixels = 640;
-
 export interface Thumbnail {
   width: number;
   height: number;
@@ -38,7 +36,7 @@ function shrinkBand(band: Buffer, rows: number, factor: number, row: Buffer): vo
 }
 
 /** Reads a PPM file a few rows at a time. The guest chooses its screen's size, so the file may be huge. */
-export async function readThumbnail(path: string): Promise<Thumbnail> {
+export async function readThumbnail(path: string, maxSidePixels = 640): Promise<Thumbnail> {
   const file = await open(path);
   try {
     const { buffer: start } = await file.read(Buffer.alloc(32));

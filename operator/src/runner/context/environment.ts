@@ -1,3 +1,4 @@
+import type { StartOrder } from '../../model/checkpoint/start-order.ts';
 import type { ScreenSource } from '../../model/console/screen.ts';
 
 export type KeyPair = Record<'cert' | 'key', string>;
@@ -14,6 +15,12 @@ export interface RunnerEnvironment {
   /** Holds sockets, logs and `runner.json`. It is emptied before each start of QEMU. */
   runFolder: string;
   imageFolder: string;
+  /** Holds a folder for each VmImage, with a checkpoint for each version. Only an image's job writes there. */
+  versionsFolder: string;
+  /** Absent for a QEMU that is adopted. */
+  order?: StartOrder | undefined;
+  /** The bytes of disk space that no checkpoint may take. */
+  reserveDisk?: () => number;
   diskPath: (disk: string) => string;
   /** By disk name, the most bytes to which a disk's file may grow, where its volume is smaller than the spec asks. */
   diskLimits?: Record<string, number>;

@@ -1,10 +1,10 @@
-import type { Socket } from 'node:net';
 import * as z from 'zod';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { guestAgentPort } from '../qemu/command-line.ts';
-import { isPortOpen, onPortChange } from './guest-port.ts';
+import type { AgentChannel } from './agent-channel.ts';
+import { onPortChange } from './guest-port.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
-import { NoAnswerError, Qmp } from '../qemu/qmp.ts';
+import { NoAnswerError } from '../qemu/qmp.ts';
 
 /** The guest is not trusted, so only a few short strings of its agent's answer reach the status. */
 function boundedOsInfo(answer: unknown): Record<string, string> {
@@ -19,13 +19,11 @@ export class GuestAgent implements Subsystem {
   booted: boolean | undefined;
   private osinfo: Record<string, string> | undefined;
   private needsProbe = true;
-  private readonly agent: Qmp;
 
   constructor(
     private readonly context: RunnerContext,
-    private readonly socket: Socket,
+    private readonly channel: AgentChannel,
   ) {
-    this.agent = new Qmp(socket, 16 * 1024);
     onPortChange(context.qmp, guestAgentPort, () => {
       this.needsProbe = true;
       context.changed();
@@ -39,12 +37,12 @@ export class GuestAgent implements Subsystem {
   async sync(): Promise<number | undefined> {
     if (!this.needsProbe) return undefined;
     this.needsProbe = false;
-    if (!(await isPortOpen(this.context.qmp, guestAgentPort))) {
+    if (!(await this.channel.isOpen())) {
       this.booted = false;
       return undefined;
     }
     try {
-      this.osinfo = boundedOsInfo(await this.execute('guest-get-osinfo'));
+      this.osinfo = boundedOsInfo(await this.channel.execute('guest-get-osinfo'));
       this.booted = true;
     } catch (error) {
       // An agent that refuses the command has still answered.
@@ -65,15 +63,6 @@ export class GuestAgent implements Subsystem {
 
   /** The result is ignored: the agent sends no answer on success, and `Power` presses the power button anyway. */
   shutDown(): void {
-    this.execute('guest-shutdown').catch(() => undefined);
-  }
-
-  private execute(command: string): Promise<unknown> {
-    // Commands must not pile up in the runner's memory while the guest does not read them.
-    if (this.socket.writableNeedDrain)
-      return Promise.reject(new NoAnswerError('The guest agent does not read'));
-    // The byte 0xff makes the agent discard any partial command that an earlier runner left.
-    this.socket.write(Buffer.from([0xff]));
-    return this.agent.execute(command, undefined, 5000);
+    this.channel.execute('guest-shutdown').catch(() => undefined);
   }
 }

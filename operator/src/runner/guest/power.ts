@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { isRestoreNext } from '../../model/checkpoint/restore-points.ts';
 import { failedCondition } from '../../model/vm/failure.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { shouldRun } from '../../model/vm/vm.ts';
@@ -14,7 +15,7 @@ const powerButtonIntervalMs = 2000;
 const agentShutdownWaitMs = 5000;
 const maxStallMs = 120_000;
 
-/** Limits the shutdown for a hand-over or a wipe, because someone may be waiting for the VM. */
+/** Limits the shutdown for a hand-over, a wipe or a restore point, because someone may be waiting for the VM. */
 export const handOverStopTimeoutMs = 60_000;
 
 export const noAnswerMessage = 'QEMU does not answer.';
@@ -55,7 +56,7 @@ export class Power implements Subsystem {
   async sync(): Promise<number> {
     const { state, qmp } = this.context;
     const { vm } = this.context.facts();
-    if (vm.status.wiping) this.stop(handOverStopTimeoutMs);
+    if (vm.status.wiping || isRestoreNext(vm)) this.stop(handOverStopTimeoutMs);
     else if (!shouldRun(vm)) this.stop();
     const { stoppingSince, stopPatience = Infinity, resetsDone } = state.current;
     const deadline = (stoppingSince ?? Infinity) + Math.min(stopPatience, vm.spec.vm.powerdownTimeout * 1000);

@@ -44,6 +44,7 @@ export async function prepareLaunch(
     ...identity,
     flash: await prepareFirmware(machine.firmware, environment),
     cloudInitDisk: await createCloudInitDisk(vm, identity.uuid, runFolder),
+    isMaster: environment.order?.isMaster,
     kvm: await hasKvm(),
     listenAddress,
     spicePort,

@@ -1,5 +1,5 @@
 /** An overlay is a qcow2 disk that holds only what differs from its base image. */
-import { link, open, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
+import { chmod, link, open, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as z from 'zod';
 import { ifPresent, readIfPresent, writeAtomically } from '../../file-system.ts';
@@ -14,7 +14,7 @@ export interface OverlayFiles {
   stamp: string;
 }
 
-async function stampOf(path: string): Promise<string | undefined> {
+export async function stampOf(path: string): Promise<string | undefined> {
   const stats = await ifPresent(stat(path));
   return stats && `${stats.size} ${Math.floor(stats.mtimeMs / 1000)}`;
 }
@@ -50,6 +50,7 @@ export async function createOverlay(field: string, image: string, files: Overlay
   await writeAtomically(stamp, `${await stampOf(base)}\n`);
   const backingFile = ['-F', format, '-b', basename(base)];
   await runTool(field, 'qemu-img', ['create', '-f', 'qcow2', ...backingFile, `${overlay}.new`]);
+  await chmod(`${overlay}.new`, 0o600);
   await rename(`${overlay}.new`, overlay);
 }
 

@@ -8,9 +8,11 @@ import type { RunnerEnvironment } from '../context/environment.ts';
 
 const swtpm: Program = { binary: 'swtpm', pidFile: 'swtpm.pid', logFile: 'swtpm.log' };
 
+export const tpmStateFile = 'tpm2-00.permall';
+
 /** swtpm refuses a state file that belongs to another user, as after a change of runner mode. A copy belongs to us. */
 async function takeOverState(dataFolder: string): Promise<void> {
-  const file = join(dataFolder, 'tpm2-00.permall');
+  const file = join(dataFolder, tpmStateFile);
   const stats = await ifPresent(stat(file));
   if (stats && stats.uid !== process.getuid?.()) await writeAtomically(file, await readFile(file));
 }

@@ -49,6 +49,10 @@ export interface Identity {
 export interface Launch extends Identity {
   name: string;
   kvm: boolean;
+  /** Tells the guest that it is an image's master. */
+  isMaster?: boolean | undefined;
+  /** Has the BIOS write its messages to a file. */
+  logsFirmware?: boolean;
   flash: Flash | undefined;
   cloudInitDisk: string | undefined;
   /** Where SPICE listens. Undefined means every address. */
@@ -105,6 +109,7 @@ function board(machine: Machine, launch: Launch): string[][] {
     ['-uuid', launch.uuid],
     option('name', { guest: launch.name }),
     option('smbios', { type: 11, value: `hotdesk.name=${launch.name}` }),
+    launch.isMaster ? option('smbios', { type: 11, value: 'hotdesk.role=master' }) : [],
     option('sandbox', {
       enable: 'on',
       obsolete: 'deny',
@@ -143,8 +148,9 @@ function board(machine: Machine, launch: Launch): string[][] {
   ];
 }
 
-function firmware({ flash }: Launch): string[][] {
-  if (!flash) return [];
+function firmware({ flash, logsFirmware }: Launch): string[][] {
+  const log = option('chardev', { backend: 'file', id: 'bios', path: runFiles.firmwareLog });
+  if (!flash) return logsFirmware ? [log, device('isa-debugcon', { iobase: 0x402, chardev: 'bios' })] : [];
   return [
     option('drive', { if: 'pflash', unit: 0, format: flash.codeFormat, readonly: 'on', file: flash.code }),
     option('drive', { if: 'pflash', unit: 1, format: 'raw', file: flash.variables }),

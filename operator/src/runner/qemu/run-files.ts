@@ -7,6 +7,8 @@ export const runFiles = {
   screenshot: 'screen.ppm',
   certificates: 'tls',
   agentCd: 'agent.iso',
+  nbd: 'nbd.sock',
+  firmwareLog: 'firmware.log',
   tpm: 'tpm.sock',
   serial: 'serial.sock',
   guestAgent: 'guest-agent.sock',

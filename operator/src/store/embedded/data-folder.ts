@@ -7,6 +7,31 @@ const format = '1';
 /** The probe needs room for several writes, so that one free block does not count as recovery from a full disk. */
 const probeBytes = 64 * 1024;
 
+/** What `format` says while `hotdesk restore` fills the folder. */
+const restoring = 'restoring';
+
+const formatOf = async (path: string): Promise<string | undefined> =>
+  (await readIfPresent(join(path, 'format')))?.trim();
+export const isBeingRestored = async (path: string): Promise<boolean> => (await formatOf(path)) === restoring;
+export const markRestoring = (path: string): Promise<void> =>
+  writeAtomically(join(path, 'format'), `${restoring}\n`);
+export const markRestored = (path: string): Promise<void> =>
+  writeAtomically(join(path, 'format'), `${format}\n`);
+
+/** Throws unless this release can read the folder. */
+export async function requireDataFolder(path: string): Promise<void> {
+  const found = await formatOf(path);
+  if (found === undefined)
+    throw new Error(`${path} is no data folder. Give --data what "hotdesk serve" is given.`);
+  if (found === restoring)
+    throw new Error(`The restore into ${path} has not finished. Run "hotdesk restore" again.`);
+  if (found === format) return;
+  throw new Error(
+    `The data folder ${path} has the format ${JSON.stringify(found)}, and this Hotdesk reads ${format}. ` +
+      'Use the release that wrote it, or a later one.',
+  );
+}
+
 export class DataFolder {
   private constructor(
     private readonly path: string,
@@ -19,15 +44,11 @@ export class DataFolder {
     if (!lock)
       throw new Error(`Another Hotdesk is using the data folder ${path}. Stop it, or choose another folder.`);
     const folder = new DataFolder(path, lock);
-    const found = (await readIfPresent(join(path, 'format')))?.trim();
-    if (found === undefined) await writeAtomically(join(path, 'format'), `${format}\n`);
-    else if (found !== format) {
+    if ((await formatOf(path)) === undefined) await writeAtomically(join(path, 'format'), `${format}\n`);
+    await requireDataFolder(path).catch(async (error: unknown) => {
       await folder.close();
-      throw new Error(
-        `The data folder ${path} has the format ${JSON.stringify(found)}, and this Hotdesk reads ${format}. ` +
-          'Use the release that wrote it, or a later one.',
-      );
-    }
+      throw error;
+    });
     for (const kind of kinds) await mkdir(join(path, 'store', kind), { recursive: true, mode: 0o700 });
     return folder;
   }

@@ -7,7 +7,9 @@ import { listAll, listAndWatch, type WatchScope } from '../../kubernetes/list-wa
 import { parseLeniently } from './lenient-parse.ts';
 
 function scopeOf<K extends Kind>(kind: K, selector: Selector): WatchScope<Resource<K>> {
-  return { kind: kinds[kind], selector, parse: (raw) => parseLeniently(kind, raw) };
+  // An installation that was upgraded without its CRDs and its Role goes on working, with no images.
+  const isOptional = kind === 'image';
+  return { kind: kinds[kind], selector, isOptional, parse: (raw) => parseLeniently(kind, raw) };
 }
 
 export class KubernetesStore implements Store {

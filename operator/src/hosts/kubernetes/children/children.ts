@@ -37,7 +37,10 @@ const podSchema = childSchema.extend({
 });
 
 const claimSchema = childSchema.extend({
-  spec: z.object({ resources: z.object({ requests: z.object({ storage: z.string() }) }) }),
+  spec: z.object({
+    volumeMode: z.string().optional(),
+    resources: z.object({ requests: z.object({ storage: z.string() }) }),
+  }),
   status: z
     .object({ phase: z.string().optional(), capacity: z.object({ storage: z.string() }).optional() })
     .default({}),

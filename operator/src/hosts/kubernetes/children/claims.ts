@@ -10,6 +10,9 @@ import type { Config } from '../../../config/config.ts';
 /** A pool uses and wipes only claims that carry its name in this annotation. */
 export const madeByPoolAnnotation = `${apiGroup}/made-by-pool`;
 
+/** Names the image and the version on which a claim's disk stands. It keeps that version after the VM has gone. */
+export const originAnnotation = `${apiGroup}/image-version`;
+
 export type Claim = Named<V1PersistentVolumeClaim>;
 
 export interface VmClaims {
@@ -33,6 +36,7 @@ export function buildClaims(
   vm: Vm,
   { runnerDataStorageClass: storageClassName, runnerDataSize }: Config,
   isOwn: (claim: string) => boolean,
+  modeOf: (claim: string) => string | undefined = () => undefined,
 ): VmClaims {
   const { name } = vm.metadata;
   const nameOf = (volume: string): string => [`${volume}-${name}-0`].find(isOwn) ?? `${name}-${volume}`;
@@ -44,10 +48,12 @@ export function buildClaims(
         resources: { requests: { storage: formatSize(parseSize(runnerDataSize) ?? 0) } },
       },
     }),
-    disks: hardDisks(vm.spec.vm).map(({ name: disk, bytes = 0, template: { metadata, spec } }) => {
+    disks: hardDisks(vm.spec.vm).map(({ name: disk, bytes = 0, image, template: { metadata, spec } }) => {
       const resources = { ...spec.resources, requests: { storage: formatSize(bytes) } };
-      const claim = buildClaim(vm, nameOf(disk), { metadata, spec: { ...spec, resources } });
-      return { disk, bytes, isBlock: spec.volumeMode === 'Block', claim };
+      // An overlay is a file. A claim that exists keeps its mode, whether the spec has gained an image or lost it.
+      const volumeMode = modeOf(nameOf(disk)) ?? (image ? 'Filesystem' : spec.volumeMode);
+      const claim = buildClaim(vm, nameOf(disk), { metadata, spec: { ...spec, volumeMode, resources } });
+      return { disk, bytes, isBlock: volumeMode === 'Block', claim };
     }),
   };
 }

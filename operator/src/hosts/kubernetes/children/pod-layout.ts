@@ -1,9 +1,15 @@
 import type { RunnerEnvironment } from '../../../runner/context/environment.ts';
 
+const imageFolder = '/var/local/vmop-image-repository';
+
+/** The folder in the image repository that holds the versions of VmImages. */
+export const versionsInRepository = 'hotdesk-images';
+
 /** The paths in a VM's pod. The pod's builder and the runner inside the pod both use them. */
 export const podPaths = {
   dataFolder: '/var/local/vm-data',
-  imageFolder: '/var/local/vmop-image-repository',
+  imageFolder,
+  versionsFolder: `${imageFolder}/${versionsInRepository}`,
   runFolder: '/run/hotdesk',
   diskPath: (disk: string): string => `/dev/${disk}`,
 } satisfies Partial<RunnerEnvironment>;
@@ -17,5 +23,7 @@ export const podEnvironment = {
   ipVersion: 'HOTDESK_PREFERRED_IP_VERSION',
   /** JSON: the bytes of each disk whose claim is smaller than the spec asks for. */
   diskLimits: 'HOTDESK_DISK_LIMITS',
+  /** JSON: the `StartOrder`. */
+  order: 'HOTDESK_ORDER',
   portalKey: 'HOTDESK_PORTAL_PUBLIC_KEY',
 } as const;

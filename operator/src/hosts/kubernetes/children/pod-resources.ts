@@ -27,6 +27,11 @@ export function podResources(spec: VmSpec, config: Config, device?: string): V1R
   return device ? { ...resources, limits: { [device]: '1', ...resources.limits } } : resources;
 }
 
+/** For a job that only copies files. Given resources still apply, since a quota may demand them. */
+export function jobResources(spec: VmSpec): V1ResourceRequirements {
+  return spec.resources ?? { requests: { cpu: '100m', memory: '128Mi' } };
+}
+
 const limitSchema = z.object({ limits: z.object({ memory: z.union([z.string(), z.number()]) }) });
 
 /** Warns of a limit at which the kernel would kill QEMU once the guest uses all of its RAM. Absent until first true. */

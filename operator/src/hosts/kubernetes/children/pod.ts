@@ -1,19 +1,22 @@
-import type { V1EnvVar, V1LocalObjectReference, V1Pod } from '@kubernetes/client-node';
+import type { V1EnvVar, V1LocalObjectReference, V1Pod, V1VolumeMount } from '@kubernetes/client-node';
 import type { Config } from '../../../config/config.ts';
+import { runsGuest, type StartOrder } from '../../../model/checkpoint/start-order.ts';
 import { apiGroup, childLabels, label, ownedBy } from '../../../model/resource/metadata.ts';
 import { fingerprint } from '../../../model/vm/needs-restart.ts';
 import type { VmSpec } from '../../../model/vm/vm-spec.ts';
 import type { Vm } from '../../../model/vm/vm.ts';
+import { backupHooks } from './backup-hooks.ts';
 import type { Named } from './children.ts';
 import type { VmClaims } from './claims.ts';
-import { podEnvironment, podPaths } from './pod-layout.ts';
+import { podEnvironment, podPaths, versionsInRepository } from './pod-layout.ts';
 import { podPlacement } from './pod-placement.ts';
-import { podResources } from './pod-resources.ts';
+import { jobResources, podResources } from './pod-resources.ts';
 import { privilegedSecurity, runnerModeLabel, runnerModeOf, unprivilegedSecurity } from './pod-security.ts';
 import { accountName } from './rbac.ts';
 
 /** Holds the fingerprint of the spec that the pod started with. Pods that VM-Operator started lack it. */
 export const startedWithAnnotation = `${apiGroup}/started-with`;
+export const orderAnnotation = `${apiGroup}/order`;
 export const imageRepositoryClaim = 'vmop-image-repository';
 
 /** What runners take over from the pod that the portal runs in. */
@@ -33,6 +36,7 @@ export interface PodInputs {
   portal: PortalPod | undefined;
   portalPublicKey: string;
   config: Config;
+  order?: StartOrder;
 }
 
 function imageOf(
@@ -52,7 +56,10 @@ function imageOf(
   );
 }
 
-function environmentOf(name: string, { config, portalPublicKey, diskLimits }: PodInputs): V1EnvVar[] {
+function environmentOf(
+  name: string,
+  { config, portalPublicKey, diskLimits, order = {} }: PodInputs,
+): V1EnvVar[] {
   return [
     { name: podEnvironment.vm, value: name },
     { name: podEnvironment.node, valueFrom: { fieldRef: { fieldPath: 'spec.nodeName' } } },
@@ -63,15 +70,17 @@ function environmentOf(name: string, { config, portalPublicKey, diskLimits }: Po
     { name: podEnvironment.tls, value: String(config.console.tls) },
     { name: podEnvironment.portalKey, value: portalPublicKey },
     { name: podEnvironment.diskLimits, value: JSON.stringify(diskLimits) },
+    { name: podEnvironment.order, value: JSON.stringify(order) },
   ];
 }
 
-function volumesOf({ claims, hasImageRepository }: PodInputs, isPrivileged: boolean) {
+function volumesOf({ claims, hasImageRepository, order }: PodInputs, isPrivileged: boolean) {
   const mount = { isBlock: false, readOnly: false };
   const claim = (name: string, path: string, claimName: string, { isBlock, readOnly } = mount) => {
     return { volume: { name, persistentVolumeClaim: { claimName, readOnly } }, path, isBlock, readOnly };
   };
   const images = claim('images', podPaths.imageFolder, imageRepositoryClaim, { ...mount, readOnly: true });
+  images.volume.persistentVolumeClaim.readOnly = order?.job?.kind !== 'image';
   const scratch = { volume: { name: 'run', emptyDir: {} }, path: '/run', ...mount };
   return [
     claim('runner-data', podPaths.dataFolder, claims.data.metadata.name),
@@ -84,8 +93,16 @@ function volumesOf({ claims, hasImageRepository }: PodInputs, isPrivileged: bool
   ];
 }
 
+/** An image's job can write to that image's folder, and to no other part of the repository. */
+function writableVersions({ job }: StartOrder): V1VolumeMount[] {
+  if (job?.kind !== 'image') return [];
+  const subPath = `${versionsInRepository}/${job.image}`;
+  return [{ name: 'images', subPath, mountPath: `${podPaths.imageFolder}/${subPath}` }];
+}
+
 export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod> {
-  const { config, portal } = inputs;
+  const { config, portal, order = {} } = inputs;
+  const { job } = order;
   const { port } = spec.vm.display.spice;
   const mode = runnerModeOf(spec, config);
   const isPrivileged = mode === 'privileged';
@@ -100,14 +117,19 @@ export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod
     metadata: {
       name: metadata.name,
       labels: { ...spec.podLabels, ...ownLabels },
-      annotations: { ...spec.podAnnotations, [startedWithAnnotation]: JSON.stringify(fingerprint(spec)) },
+      annotations: {
+        ...(!job && backupHooks),
+        ...spec.podAnnotations,
+        [startedWithAnnotation]: JSON.stringify(fingerprint(spec)),
+        [orderAnnotation]: JSON.stringify(order),
+      },
       ownerReferences: ownedBy('VirtualMachine', metadata),
     },
     spec: {
       serviceAccountName: accountName(metadata.name),
       // The VM controller replaces a pod that has ended, so that each start uses the current spec.
       restartPolicy: 'Never',
-      terminationGracePeriodSeconds: spec.vm.powerdownTimeout + 5,
+      terminationGracePeriodSeconds: job ? 30 : spec.vm.powerdownTimeout + 5,
       enableServiceLinks: false,
       ...podPlacement(spec),
       ...security.pod,
@@ -120,15 +142,22 @@ export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod
           env: environmentOf(metadata.name, inputs),
           // The runner picks an automatic port on its node, so the scheduler has no port to keep apart.
           ports:
-            port === 'auto'
+            port === 'auto' || job
               ? []
               : [{ name: 'spice', containerPort: port, ...(isPrivileged && { hostPort: port }) }],
-          resources: podResources(spec, config, isPrivileged ? undefined : config.runnerKvmResource),
+          resources: runsGuest(order)
+            ? podResources(spec, config, isPrivileged ? undefined : config.runnerKvmResource)
+            : jobResources(spec),
           ...security.container,
           terminationMessagePolicy: 'FallbackToLogsOnError',
           volumeMounts: volumes
             .filter(({ isBlock }) => !isBlock)
-            .map(({ volume, path, readOnly }) => ({ name: volume.name, mountPath: path, readOnly })),
+            .map(({ volume, path, readOnly }): V1VolumeMount => ({
+              name: volume.name,
+              mountPath: path,
+              readOnly,
+            }))
+            .concat(writableVersions(order)),
           volumeDevices: volumes
             .filter(({ isBlock }) => isBlock)
             .map(({ volume, path }) => ({ name: volume.name, devicePath: path })),

@@ -1,4 +1,4 @@
-/** Plans the creation, update, deletion and quarantine of a pool's members. Members in use are left alone. */
+/** Plans the creation, update, renewal, deletion and quarantine of a pool's members. Members in use are left alone. */
 import type { VmFacts } from '../../vm/vm-facts.ts';
 import { lastTransitionOf, findCondition } from '../../resource/conditions.ts';
 import { memoize } from '../../resource/digest.ts';
@@ -18,6 +18,7 @@ import type { PoolFacts } from '../pool-facts.ts';
 import { earliestAfter, release, type PoolPlan, type PoolStep } from './plan.ts';
 import type { Pool } from '../pool.ts';
 import { quarantinedUntil, quarantineThreshold, withFailure } from '../quarantine.ts';
+import { planRenewals } from './renewal-plan.ts';
 import { isHandingOver, shouldRun, vmState } from '../../vm/vm.ts';
 
 /** A large pool grows in batches, so that the waiting line is served in between. */
@@ -102,5 +103,6 @@ export function planMembers(facts: PoolFacts, pool: Pool, now: number): PoolPlan
   const creations = numbers.flatMap((number) =>
     template ? { createVm: memberDraft(pool, template, number) } : [],
   );
-  return { steps: [...releases, ...changes, ...creations], until };
+  const renewals = planRenewals(pool, managed, changes, now);
+  return { steps: [...releases, ...changes, ...renewals, ...creations], until };
 }

@@ -1,3 +1,4 @@
+import { isBehind } from '../../checkpoint/image-rules.ts';
 import { isConditionTrue, parseTime } from '../../resource/conditions.ts';
 import type { StatusChange } from '../../vm/status-change.ts';
 import type { VmFacts } from '../../vm/vm-facts.ts';
@@ -36,7 +37,7 @@ export function release(vm: Vm, cause: string, now: number): PoolStep {
   return { vm, status: releasedStatus(vm, now), event: { reason: 'Released', message } };
 }
 
-/** The order in which free members are handed out: nearest to a desktop first, then unused for longest. */
+/** The order in which free members are handed out: nearest to a desktop, on the current image, unused for longest. */
 export function inAssignmentOrder(vms: VmFacts[]): VmFacts[] {
   const rank = (vm: Vm): number => {
     // A member whose node is due for maintenance would soon be taken from its holder.
@@ -47,7 +48,8 @@ export function inAssignmentOrder(vms: VmFacts[]): VmFacts[] {
   return vms
     .map((member) => {
       const { vm } = member;
-      return { member, rank: rank(vm), since: parseTime(vm.status.freeSince), name: vm.metadata.name };
+      const place = rank(vm) + (isBehind(member) ? 0.5 : 0);
+      return { member, rank: place, since: parseTime(vm.status.freeSince), name: vm.metadata.name };
     })
     .sort((a, b) => a.rank - b.rank || a.since - b.since || (a.name < b.name ? -1 : 1))
     .map(({ member }) => member);

@@ -112,7 +112,9 @@ function planAssignments(
 
   // Whoever is left in line first counts on the members that will become clean anyway.
   const returning = inPhase('handing-over', 'wiping', 'wipe-refused');
-  const pending = otherSteps.filter((step) => step.updateVm ?? (step.createVm && !cannotCreate(pool))).length;
+  const pending = otherSteps.filter(
+    (step) => step.updateVm ?? step.status?.wiping ?? (step.createVm && !cannotCreate(pool)),
+  ).length;
   const unserved = line.length - clean.length - pending;
   const expected = expectedBack([...returning, ...stopping], now);
   const lackingForLine = unserved - expected.count;

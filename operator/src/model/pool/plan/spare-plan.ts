@@ -7,6 +7,7 @@ import { waitsForMemory } from './memory-plan.ts';
 import { earliestAfter, inAssignmentOrder, type PoolPlan, type PoolStep } from './plan.ts';
 import type { Pool } from '../pool.ts';
 import { lastFailureAt } from '../quarantine.ts';
+import { awaitsRenewal } from '../renewal.ts';
 import { shouldRun, vmState, type Vm } from '../../vm/vm.ts';
 
 /** A guest with no agent never reports that it has booted, so it counts as booted after this long. */
@@ -47,6 +48,8 @@ export interface SpareFacts {
   starting: number;
 }
 
+const isObsolete = (member: VmFacts): boolean => isOutdated(member) || awaitsRenewal(member);
+
 const stop = ({ vm }: VmFacts, cause: string): PoolStep => ({
   vm,
   state: 'Stopped',
@@ -70,10 +73,10 @@ export function planSpares(
   const stopAt = ({ vm }: VmFacts): number => lastTransitionOf(vm, 'ConsoleConnected') + stopUsedAfterMs;
   const used = running.filter((member) => memberPhase(member, now) === 'used');
   const clean = running.filter((member) => memberPhase(member, now) === 'clean');
-  const spares = clean.filter((member) => !isOutdated(member));
+  const spares = clean.filter((member) => !isObsolete(member));
   const isWaiting = ({ vm }: VmFacts): boolean => isConditionTrue(vm, 'WaitingForCapacity');
-  const outdated = clean.filter((member) => isOutdated(member) && !isWaiting(member));
-  const stopped = managed.filter(({ vm }) => vmState(vm) === 'stopped');
+  const outdated = clean.filter((member) => isObsolete(member) && !isWaiting(member));
+  const stopped = managed.filter((member) => vmState(member.vm) === 'stopped' && !awaitsRenewal(member));
 
   const boots = members.map(bootsUntil);
   const bootSlots = bootsAtOnce - starting - boots.filter((until) => until > now).length;
@@ -93,12 +96,12 @@ export function planSpares(
   );
   const obsolete = [
     ...outdated.slice(Math.max(0, outdatedToKeep)),
-    ...clean.filter(isOutdated).filter(isWaiting),
+    ...clean.filter(isObsolete).filter(isWaiting),
   ];
   const steps = [
     ...starts.map(start),
     ...spares.slice(warm).map((member) => stop(member, 'the pool has enough warm spares')),
-    ...obsolete.map((member) => stop(member, "the pool's template has changed")),
+    ...obsolete.map((member) => stop(member, "the pool's template or image has changed")),
     ...used.filter((member) => stopAt(member) <= now).map((member) => stop(member, 'no one uses it')),
   ];
   return { steps, until: earliestAfter([...boots, ...used.map(stopAt), pauseEnd], now) };

@@ -1,0 +1,47 @@
+/** Lends VMs to `hotdesk backup`, through the socket `control.sock` in the data folder. A loan ends with its connection. */
+import * as z from 'zod';
+import { maxTimerDelayMs } from '../../loop.ts';
+import { isResourceName } from '../../model/resource/metadata.ts';
+import { connectToCommands, serveCommands } from '../../runner/control-socket.ts';
+import { substitutesSchema, type Borrower, type Loan } from './loan.ts';
+
+export type Lend = (vm: string, borrow: Borrower) => Promise<void>;
+
+const requestSchema = z.object({ vm: z.string().refine(isResourceName) });
+
+export function serveLoans(dataFolder: string, lend: Lend): Promise<() => Promise<void>> {
+  return serveCommands(dataFolder, (closed) => {
+    let current: Loan | undefined;
+    return {
+      borrow: (parameters) =>
+        new Promise((resolve, reject) => {
+          const keep = (loan: Loan): Promise<void> => (resolve((current = loan).substitutes), closed);
+          lend(requestSchema.parse(parameters).vm, keep).catch(reject);
+        }),
+      confirm: () => current?.confirm() ?? Promise.reject(new Error('Nothing is borrowed.')),
+    };
+  });
+}
+
+/** The other end of `serveLoans`. */
+export function lendThroughSocket(dataFolder: string, signal: AbortSignal): Lend {
+  return async (vm, borrow) => {
+    const { commands, close } = await connectToCommands(dataFolder).catch((cause: Error) => {
+      const advice = 'Run this as its user. If it is from an earlier release, restart it first';
+      throw new Error(`The Hotdesk that uses ${dataFolder} does not answer (${cause.message}). ${advice}.`, {
+        cause,
+      });
+    });
+    const ask = (command: string): Promise<unknown> => commands.execute(command, { vm }, maxTimerDelayMs);
+    signal.addEventListener('abort', close);
+    try {
+      await borrow({
+        substitutes: substitutesSchema.parse(await ask('borrow')),
+        confirm: async () => void (await ask('confirm')),
+      });
+    } finally {
+      signal.removeEventListener('abort', close);
+      close();
+    }
+  };
+}

@@ -1,0 +1,45 @@
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ifPresent } from '../../file-system.ts';
+import { messageOf, type Log } from '../../log.ts';
+import { disksDigest, ownerPoolOf } from '../../model/pool/members.ts';
+import type { Vm } from '../../model/vm/vm.ts';
+import { retryOnConflict } from '../../store/collection.ts';
+import { writeStatus } from '../../store/write-status.ts';
+import type { RunnerOptions } from '../context/options.ts';
+import { runTool } from '../launch/run-tool.ts';
+import { runFiles } from '../qemu/run-files.ts';
+import { prepareImageDisks } from './from-version.ts';
+import type { PlacedDisk } from './machine-files.ts';
+import { RestorePointFolder } from './restore-point-folder.ts';
+
+/** A QEMU that was killed may leave clusters that nothing refers to. They do no harm, but take space. */
+async function reclaimLeaks(disks: PlacedDisk[], log: Log): Promise<void> {
+  for (const { path } of disks.filter(({ format }) => format === 'qcow2')) {
+    await runTool('spec.vm.disks', 'qemu-img', ['check', '-f', 'qcow2', '-r', 'leaks', path]).catch(
+      (error: unknown) => log.warn(messageOf(error)),
+    );
+  }
+}
+
+/** Brings a stopped VM's disks in order after a crash. */
+export async function recoverDisks(vm: Vm, { environment, log }: RunnerOptions): Promise<void> {
+  const folder = await RestorePointFolder.of(vm.spec.vm, environment);
+  await folder.recover();
+  // QEMU removes this file unless it is killed.
+  if (await ifPresent(stat(join(environment.runFolder, runFiles.pid)))) await reclaimLeaks(folder.disks, log);
+}
+
+/** Makes the disks that begin as an image. The status says so before any guest runs, which keeps the version. */
+export async function beginFromImage(vm: Vm, { source, environment }: RunnerOptions): Promise<void> {
+  const { diskOrigin = null, isNew } = await prepareImageDisks(vm.spec.vm, environment);
+  await retryOnConflict(async () => {
+    const current = source.facts()?.vm;
+    if (current?.metadata.uid !== vm.metadata.uid) return;
+    const isFresh = isNew && ownerPoolOf(current) && !current.status.assignment.user;
+    await writeStatus(source.vms, current, {
+      diskOrigin,
+      ...(isFresh && { freshDisks: disksDigest(vm.spec) }),
+    });
+  });
+}
