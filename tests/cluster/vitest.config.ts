@@ -25,7 +25,7 @@ export default defineConfig({
     globalSetup: 'tests/cluster/support/prepare-cluster.ts',
     reporters: 'verbose',
     projects: process.env.DESKTOP
-      ? [group('desktop', 1, 1, 'tests/cluster/pods/real-desktop.slow.ts', [])]
+      ? [group('desktop', 1, 1, 'tests/cluster/pods/*.slow.ts', [])]
       : [group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]), group('alone', 2, 1, alone, [])],
   },
 });

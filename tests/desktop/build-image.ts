@@ -1,3 +1,7 @@
-import { desktopImage } from '../support/desktop.ts';
+import { desktopImage, withSsh } from '../support/desktop.ts';
 
-export default () => void desktopImage();
+export default () => {
+  desktopImage();
+  // The cluster's slow tests need this one too, and cannot reach a mirror.
+  if (process.env.DESKTOP) desktopImage(withSsh);
+};

@@ -1,37 +1,19 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '../e2e/fixtures.ts';
 import { guestVm } from '../support/manifests.ts';
-import { stopProcess, launch, until } from '../support/processes.ts';
-import { test } from './scenario.ts';
+import { until } from '../support/processes.ts';
+import { test } from './disk-faults.ts';
 
 const mebibytes = 24;
-let smallDisk: { folder: string; namespaceOwner: ReturnType<typeof launch> };
-
-/** Mounts a small tmpfs in a mount namespace of its own, which lasts as long as `namespaceOwner` runs. */
-test.beforeAll(async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'hotdesk-small-'));
-  // `findQemu` recognises a QEMU by its working directory, so that path must exist outside the namespace too.
-  for (const vm of ['desk', 'lab-001']) mkdirSync(join(folder, 'data/vms', vm, 'run'), { recursive: true });
-  const script = `mount -t tmpfs -o size=${mebibytes}m small "$0" && echo mounted && exec cat`;
-  smallDisk = { folder, namespaceOwner: launch('unshare', ['-Urm', 'sh', '-c', script, folder]) };
-  await until('the tmpfs is mounted', () => smallDisk.namespaceOwner.output);
-  expect(smallDisk.namespaceOwner.output).toBe('mounted\n');
-});
-
-test.afterAll(async () => {
-  await stopProcess(smallDisk.namespaceOwner.child);
-  rmSync(smallDisk.folder, { recursive: true });
-});
 
 test('on a full disk guests pause and changes are refused, and both resume once there is space', async ({
+  mountSmallDisk,
   scenario,
   page,
 }) => {
-  const { folder, namespaceOwner } = smallDisk;
-  const inside = `/proc/${namespaceOwner.child.pid}/root${folder}`;
-  const enter = ['nsenter', '-U', '-m', '--preserve-credentials', '-t', String(namespaceOwner.child.pid)];
+  const { folder, inside, enter, expectVm } = await mountSmallDisk(mebibytes);
+  ['desk', 'lab-001'].forEach(expectVm);
   const { host, alice, carol } = await scenario.startWithPage({
     wrapper: [...enter, 'sh', '-c', 'exec "$@" --data "$0/data"', folder],
     data: join(inside, 'data'),

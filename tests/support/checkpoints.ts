@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ApiUser } from './api-user.ts';
 import { bareVm, disk, guestImage } from './manifests.ts';
-import { hotdesk, launch, until } from './processes.ts';
+import { hotdesk, runToEnd, until } from './processes.ts';
 
 export const vmImage = (name: string, masterVm: string, spec: object = {}) => ({
   apiVersion: 'vmoperator.jdrupes.org/v1',
@@ -92,8 +92,4 @@ export function checkDisks(folder: string) {
   return files.length;
 }
 
-export async function runCommand(...args: string[]) {
-  const command = launch(...hotdesk(...args));
-  await new Promise((resolve) => command.child.once('close', resolve));
-  return { code: command.child.exitCode, output: command.output };
-}
+export const runCommand = (...args: string[]) => runToEnd(...hotdesk(...args));

@@ -9,6 +9,8 @@ import { hotdesk } from './processes.ts';
 const script = join(import.meta.dirname, 'add-root-shell');
 const usualOptions = ['--keyboard', 'de', '--time-zone', 'Europe/Berlin', '--package', 'xclip,xdotool'];
 
+export const withSsh = ['--package', 'openssh-server'];
+
 /** Builds the image unless it is cached, which takes two minutes. */
 export function desktopImage(options = usualOptions) {
   const image = cachedImage(options.join(' ') + readFileSync(script, 'utf8'));

@@ -1,4 +1,34 @@
-# A pool of thirty desktops. Five spares are booted in advance, and each desktop is wiped for its next student.
+# A classroom: a master that teachers maintain, its image, and a pool of desktops that begin as that image.
+apiVersion: vmoperator.jdrupes.org/v1
+kind: VirtualMachine
+metadata:
+  name: classroom-master
+spec:
+  displayName: Classroom master
+  permissions:
+    - { role: teacher, may: ['*'] }
+  vm:
+    maximumCpus: 2
+    maximumRam: 4Gi
+    networks: [{ user: {} }]
+    display: { loggedInUser: maintainer, loginTimeout: 120, spice: { port: auto } }
+    disks:
+      - baseImage: debian.qcow2
+        volumeClaimTemplate:
+          spec:
+            volumeMode: Filesystem
+            resources: { requests: { storage: 40Gi } }
+---
+apiVersion: vmoperator.jdrupes.org/v1
+kind: VmImage
+metadata:
+  name: classroom
+spec:
+  masterVm: classroom-master
+  permissions:
+    - { role: teacher, may: [publish] }
+---
+# Five spares are booted in advance, and each desktop is wiped for its next student.
 apiVersion: vmoperator.jdrupes.org/v1
 kind: VmPool
 metadata:
@@ -21,10 +51,9 @@ spec:
       maximumCpus: 2
       maximumRam: 4Gi
       networks: [{ user: {} }]
-      display: { spice: { port: auto } }
+      display: { loginTimeout: 120, spice: { port: auto } }
       disks:
-        - baseImage: classroom.qcow2 # on one host
+        - image: classroom
           volumeClaimTemplate:
             spec:
-              dataSource: { kind: PersistentVolumeClaim, name: classroom-image } # on Kubernetes
               resources: { requests: { storage: 40Gi } }

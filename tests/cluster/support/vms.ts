@@ -30,8 +30,14 @@ export const qemuPid = (vm: any) => qemuPids(vm).at(0);
 export const qemuPids = (vm: any) =>
   pidsMatching(new RegExp(`^[^\\0]*qemu-system.*\\bport=${vm.spec.vm.display.spice.port}\\b`, 's'));
 
-/** Runs a command as root in the demo guest. In a pod, as on one host, QEMU's working directory is its run folder. */
-export function inGuest(vm: any, command: string): Promise<string> {
-  const runFolder = () => `/proc/${qemuPid(vm)}/cwd`;
-  return OneHost.prototype.inGuest.call({ runFolder }, vm.metadata.name, command);
+/** In a pod, as on one host, QEMU's working directory is its run folder. */
+function inGuestOf(pid: string | undefined, command: string): Promise<string> {
+  return OneHost.prototype.inGuest.call({ runFolder: () => `/proc/${pid}/cwd` }, '', command);
 }
+
+/** Runs a command as root in the demo guest. */
+export const inGuest = (vm: any, command: string) => inGuestOf(qemuPid(vm), command);
+
+/** For a VM with an automatic port, whose name no other test may be using. */
+export const inGuestNamed = (name: string, command: string) =>
+  inGuestOf(pidsMatching(new RegExp(`^[^\\0]*qemu-system.*guest=${name}\\0`, 's')).at(0), command);

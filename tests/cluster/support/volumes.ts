@@ -39,6 +39,20 @@ export async function folderVolume(namespace: Namespace, claim: string, storage 
   return path;
 }
 
+/** Gives each new claim a new folder, as a provisioner would, until the returned function is called. */
+export function provisionFolders(namespace: Namespace) {
+  const served = new Set<string>();
+  const timer = setInterval(async () => {
+    for (const { metadata, spec } of await namespace.list('persistentvolumeclaims')) {
+      if (spec.volumeName || served.has(metadata.uid)) continue;
+      served.add(metadata.uid);
+      const claimRef = { namespace: namespace.name, name: metadata.name, uid: metadata.uid };
+      await folderVolume(namespace, metadata.uid, spec.resources.requests.storage, { claimRef });
+    }
+  }, 500);
+  return () => clearInterval(timer);
+}
+
 /** Creates a loop device for the claim, and resolves with its backing file. with-cluster detaches it at the end. */
 export async function blockVolume(namespace: Namespace, claim: string, mebibytes = 16, node = 'node1') {
   const file = clusterFile(`${namespace.name}-${claim}.img`);
