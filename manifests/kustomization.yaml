@@ -13,6 +13,7 @@ resources:
   - crds/vms.yaml
   - crds/vmpools.yaml
   - crds/vmrequests.yaml
+  - crds/vmimages.yaml
   - base/namespace.yaml
   - base/rbac.yaml
   - base/node-rbac.yaml

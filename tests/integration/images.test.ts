@@ -137,20 +137,17 @@ test(
     const picture = Buffer.from(await (await alice.open('api/images/room/failure-picture')).arrayBuffer());
     expect([picture.toString('latin1', 1, 4), picture.readUInt32BE(16)]).toEqual(['PNG', 720]);
 
-    // A boot sector that only waits: cli, hlt.
-    const overlay = join(host.data, 'vms/master/disks/disk-0.qcow2');
-    const bytes = [
-      [0, 0xfa],
-      [1, 0xf4],
-      [510, 0x55],
-      [511, 0xaa],
-    ];
-    execFileSync('qemu-io', [
-      '-f',
-      'qcow2',
-      ...bytes.flatMap(([at, byte]) => ['-c', `write -P ${byte} ${at} 1`]),
-      overlay,
-    ]);
+    const bootSector = (code: number[]) => {
+      const writes = [...code.entries(), [510, 0x55], [511, 0xaa]].flatMap(([at, byte]) => [
+        '-c',
+        `write -P ${byte} ${at} 1`,
+      ]);
+      execFileSync('qemu-io', ['-f', 'qcow2', ...writes, join(host.data, 'vms/master/disks/disk-0.qcow2')]);
+    };
+    // This asks the keyboard controller for a reset, and the next only halts.
+    bootSector([0xb0, 0xfe, 0xe6, 0x64]);
+    expect((await publish(alice, 'room')).failure.message).toMatch(/kept restarting/);
+    bootSector([0xfa, 0xf4]);
     await beginPublishing(alice, 'room');
     await waitForImage(alice, 'room', ({ publishing }) => publishing.step === 'trial');
     expect((await alice.call('POST', 'api/images/room/versions', {})).code).toBe('publishing');

@@ -30,6 +30,8 @@ export class PoolWorld {
   /** By VM name, whose files are really on the disk. A disk outlives its VM. */
   readonly files = new Map<string, string>();
   wipes = 0;
+  /** The image `room`, for the pools whose template names it. */
+  image: any;
   /** When each VM was assigned, or its holder's console last closed. */
   private readonly lastUse = new Map<string, number>();
   private arrivals = 0;
@@ -58,6 +60,7 @@ export class PoolWorld {
       vm,
       ownerPool,
       warmingPool,
+      image: this.image,
       secret: undefined,
       assigningPool: vm.spec.pools.includes(pool) ? this.pools.get(pool) : undefined,
     };
@@ -139,6 +142,10 @@ export class PoolWorld {
     if (!vm) return;
     if (needsWipe(this.facts(vm))) return this.wipe(vm);
     if (!shouldRun(vm) || isHandingOver(vm)) this.end(name, false);
+    if (shouldRun(vm) && this.image && !vm.status.diskOrigin) {
+      const freshDisks = vm.status.assignment.user ? null : disksDigest(vm.spec);
+      this.write(name, { diskOrigin: { image: 'room', version: this.image.status.current }, freshDisks });
+    }
     if (shouldRun(vm))
       this.write(name, {
         consolePort: 5900,
@@ -160,7 +167,13 @@ export class PoolWorld {
       undefined,
     ]);
     if (this.files.delete(name)) this.wipes++;
-    else this.write(name, { ...stoppedStatus(vm), wiping: null, freshDisks: disksDigest(vm.spec) });
+    else
+      this.write(name, {
+        ...stoppedStatus(vm),
+        wiping: null,
+        diskOrigin: null,
+        freshDisks: disksDigest(vm.spec),
+      });
   }
 
   plan(name: string) {

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { stringify } from 'yaml';
+import { vmImage } from '../../../tests/support/checkpoints.ts';
 import { disk, vmPool } from '../../../tests/support/manifests.ts';
 import { check } from './check.ts';
 
@@ -195,6 +196,23 @@ describe('names', () => {
       vm('desk', 'auto', {}, { pools: ['clasroom', 'library', 'classroom'] }),
     ];
     expect(await run(manifests)).toMatchObject(warns(/spec.pools\[0]: .*did you mean "classroom"/));
+  });
+
+  test('a near miss of a master or an image is named, and so is a firmware that differs', async () => {
+    const master = vm('master', 'auto', { disks: [disk()] });
+    const user = (image, more = {}) => pool('lab', 'auto', 1, { disks: [{ ...disk(), image }], ...more });
+    expect(await run([master, vmImage('classroom', 'mastr')])).toMatchObject(
+      warns(/masterVm: .*did you mean "master"/),
+    );
+    const both = [master, vmImage('classroom', 'master')];
+    expect(await run([...both, user('clasroom')])).toMatchObject(warns(/image: .*did you mean "classroom"/));
+    expect(await run([...both, user('classroom', { firmware: 'uefi' })])).toMatchObject(
+      warns(/may not boot with uefi/),
+    );
+    expect(await run([vm('master'), both[1]])).toMatchObject({
+      code: 1,
+      lines: [expect.stringMatching(/no hard disk/)],
+    });
   });
 });
 

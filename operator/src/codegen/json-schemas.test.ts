@@ -13,8 +13,8 @@ const [config, manifests] = ['config', 'manifests'].map((name) =>
 );
 const errorPaths = (validate, value) => (validate(value) ? [] : validate.errors.map((e) => e.instancePath));
 
-const examples = readdirSync(join(root, 'manifests/examples/vms')).map((name) =>
-  read(`manifests/examples/vms/${name}`),
+const examples = readdirSync(join(root, 'manifests/examples/vms')).flatMap((name) =>
+  read(`manifests/examples/vms/${name}`).split('\n---\n'),
 );
 
 test('the published schemas are up to date', () => {
@@ -32,7 +32,7 @@ test('the example manifests are valid, alone and as a List with a Secret', () =>
 });
 
 test('a misspelt key in a VM or a template is invalid', () => {
-  for (const text of examples) {
+  for (const text of examples.filter((each) => !each.includes('kind: VmImage'))) {
     const items = [parse(text.replace('maximumRam', 'maximumRAM'))];
     expect(errorPaths(manifests, { apiVersion: 'v1', kind: 'List', items })[0]).toMatch(
       /^\/items\/0\/spec(\/template)?\/vm$/,

@@ -26,6 +26,7 @@ describe('permissions', () => {
       'accessConsole',
       'reset',
       'resize',
+      'restore',
       'start',
       'stop',
       'takeConsole',

@@ -17,6 +17,8 @@ const activityMs = 60_000;
 const activityBytes = 4 * MiB;
 /** Some systems restart once or twice in a new machine, as after Windows' Sysprep. */
 const maxRestarts = 3;
+/** A BIOS resets the machine once more within a restart. */
+const restartMs = 1500;
 /** What SeaBIOS writes to its log, and OVMF to the serial port, once no disk has booted. */
 const firmwareGaveUp = /No bootable (device|option)|UEFI Interactive Shell|Start PXE over IPv4/;
 
@@ -51,7 +53,7 @@ export async function awaitBoot(
   signal: AbortSignal,
 ): Promise<BootSign> {
   const [signs, startedAt] = [new Set<BootSign>(), Date.now()];
-  let [restarts, hasNothingToBoot] = [0, false];
+  let [restarts, lastRestartAt, haltsAtRestart, hasNothingToBoot] = [0, 0, false, false];
   onLines(
     await qemu.connect(runFiles.loginAgent),
     1024,
@@ -62,19 +64,13 @@ export async function awaitBoot(
     4096,
     (line) => (hasNothingToBoot ||= firmwareGaveUp.test(line)),
   );
-  // The next restart then halts the guest, with the screen that shows why.
-  qmp.on(
-    'RESET',
-    () =>
-      ++restarts === maxRestarts &&
-      void qmp.execute('set-action', { reboot: 'shutdown' }).catch(() => undefined),
-  );
+  qmp.on('RESET', () => {
+    if (Date.now() >= lastRestartAt + restartMs) [restarts, lastRestartAt] = [restarts + 1, Date.now()];
+  });
   for (; ; await sleep(200, undefined, { signal })) {
     const { status } = await qmp.query(z.object({ status: z.string() }), 'query-status');
     if (status === 'shutdown')
-      throw new Error(
-        restarts >= maxRestarts ? 'The guest kept restarting.' : 'The guest switched itself off.',
-      );
+      throw new Error(haltsAtRestart ? 'The guest kept restarting.' : 'The guest switched itself off.');
     if (status === 'io-error') throw new Error('There is not enough disk space for what the guest writes.');
     if (status !== 'running') throw new Error(`QEMU halted the guest (${status}).`);
     if (
@@ -82,6 +78,11 @@ export async function awaitBoot(
       firmwareGaveUp.test((await readIfPresent(join(runFolder, runFiles.firmwareLog))) ?? '')
     )
       throw new Error('The firmware found nothing to boot.');
+    if (!haltsAtRestart && restarts + (Date.now() >= lastRestartAt + restartMs ? 1 : 0) > maxRestarts) {
+      // The guest then stays as it is at its next restart, with the screen that shows why.
+      await qmp.execute('set-action', { reboot: 'shutdown' });
+      haltsAtRestart = true;
+    }
     if (!signs.has('guestAgent') && (await agent.isOpen()))
       await agent.execute('guest-ping').then(
         () => signs.add('guestAgent'),
