@@ -180,10 +180,12 @@ test('on a full disk, publishing and restore points fail with the cause, and wor
   expect((await alice.call('POST', pointsPath('master'))).body.detail).toMatch(
     /not enough disk space: this needs 8.\d MiB/,
   );
-  await alice.stop('master');
+  const pid = await host.qemuPid('master');
   expect((await alice.call('POST', `${pointsPath('master')}/${point}/restore`)).body.detail).toMatch(
     /not enough disk space/,
   );
+  expect(await host.qemuPid('master'), 'the guest runs on').toBe(pid);
+  await alice.stop('master');
   expect((await publish(alice, 'room')).failure.message).toMatch(/not enough disk space/);
   rmSync(filler);
 

@@ -20,10 +20,10 @@ export const classroomConfig = {
 };
 
 /** The example, with a pool of one. */
-export function classroomManifests() {
+export function classroomManifests(warm: number) {
   const text = readFileSync(join(root, 'manifests/examples/vms/classroom.yaml'), 'utf8');
-  return parseAllDocuments(text.replace('size: 30', 'size: 1').replace('warm: 5', 'warm: 1')).map((each) =>
-    each.toJS(),
+  return parseAllDocuments(text.replace('size: 30', 'size: 1').replace('warm: 5', `warm: ${warm}`)).map(
+    (each) => each.toJS(),
   );
 }
 
@@ -71,9 +71,10 @@ export async function updateAndRollBack({ teacher, student, inGuest, screenshotP
     await expect(image).not.toContainText('share the machine id');
   };
   const onMember = async (number: number, command: string) => {
-    await expectSoon(version(number)).toContainText('1 VM, 1 running');
+    await expectSoon(image).not.toContainText('Not on the current version');
     await button(student.getByRole('article', { name: 'Classroom', exact: true }), 'Open desktop').click();
     await drawn(student);
+    await expect(version(number)).toContainText('1 VM, 1 running');
     const outputs = [
       await inGuest('classroom-001', inSession('bob', command)),
       await inGuest('classroom-001', identity),
@@ -104,7 +105,6 @@ export async function updateAndRollBack({ teacher, student, inGuest, screenshotP
   expect(masters).toHaveLength(6);
   await asMaintainer('setsid -f xfce4-session-logout --halt --fast >/dev/null 2>&1');
   await button(teacher, 'Show my desktops').click({ timeout: 300_000 });
-  await teacher.getByRole('link', { name: 'Images' }).click();
   await publish(2, 'Adds greet');
 
   const [greeting, members] = await onMember(2, 'greet; sudo -n true 2>/dev/null || echo no root');

@@ -50,7 +50,7 @@ function course(
   name: string,
   displayName: string,
   baseImage: string,
-  machine: (origin: object, loggedInUser?: string) => object,
+  machine: (origin: object, sharedAccount?: string) => object,
 ): Record<string, object> {
   const [master, image] = [`${name}-master`, `${name}-image`];
   return {
@@ -120,7 +120,7 @@ export async function disableDesktopPool(folder: string): Promise<void> {
 
 /** Under emulation, a second member that boots would slow the first person's login down. */
 export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
-  const machine = (origin: object, loggedInUser?: string): object => ({
+  const machine = (origin: object, sharedAccount?: string): object => ({
     permissions: [adminGrant],
     untouchedTimeout: 'PT30M',
     restorePoints: { keep: 3 },
@@ -131,7 +131,7 @@ export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise
       powerdownTimeout: 30,
       networks: [{ user: {} }],
       disks: [{ ...disk('16Gi'), ...origin }],
-      display: { loggedInUser, loginTimeout: 120, spice: { port: 'auto' } },
+      display: { sharedAccount, loginTimeout: 120, spice: { port: 'auto' } },
     },
   });
   const desktop = {

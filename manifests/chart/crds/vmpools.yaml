@@ -529,6 +529,9 @@ spec:
                             loggedInUser:
                               description: The user whom the guest's agent logs in.
                               type: string
+                            sharedAccount:
+                              description: An account that the guest's agent logs in, for whoever may open the VM.
+                              type: string
                             loginTimeout:
                               description: Seconds that the agent has for a login or a logout.
                               default: 30

@@ -11,7 +11,7 @@ spec:
     maximumCpus: 2
     maximumRam: 4Gi
     networks: [{ user: {} }]
-    display: { loggedInUser: maintainer, loginTimeout: 120, spice: { port: auto } }
+    display: { sharedAccount: maintainer, loginTimeout: 120, spice: { port: auto } }
     disks:
       - baseImage: debian.qcow2
         volumeClaimTemplate:

@@ -173,6 +173,9 @@ export async function backUp(given: BackupOptions): Promise<string> {
   const dataLock = await tryLock(join(dataFolder, 'lock'));
   const folder = join(target, await unusedName(target));
   try {
+    // Whatever another user made in the data folder, Hotdesk and QEMU could neither use nor remove.
+    if (dataLock && (await stat(join(dataFolder, 'format'))).uid !== process.getuid?.())
+      throw new Error(`While "hotdesk serve" is down, only the user who runs it can back ${dataFolder} up.`);
     for (const name of await backupNames(target))
       if (name.endsWith(partialEnding)) await rm(join(target, name), { recursive: true, force: true });
     await mkdir(folder + partialEnding, { mode: 0o700 });

@@ -28,7 +28,7 @@ import { Qmp } from './qemu/qmp.ts';
 import { Screens } from './console/screens.ts';
 import type { RunnerOptions } from './context/options.ts';
 import { LiveCheckpoints } from './checkpoint/live-checkpoints.ts';
-import { beginFromImage, recoverDisks } from './checkpoint/prepare-disks.ts';
+import { beginFromImage, markDisksClosed, markDisksInUse, recoverDisks } from './checkpoint/prepare-disks.ts';
 import { AgentChannel } from './guest/agent-channel.ts';
 import { stopTpm } from './launch/tpm.ts';
 
@@ -95,6 +95,7 @@ export class Runner {
     this.spicePort = await claimSpicePort(vm, environment);
     await recoverDisks(vm, this.options);
     await beginFromImage(vm, this.options);
+    await markDisksInUse(vm, environment);
     return startQemu(vm, environment, this.spicePort, log);
   }
 
@@ -120,6 +121,7 @@ export class Runner {
     if (message) termination = { by: 'fault', message };
     if (termination.by === 'guest') await this.honourGuestShutdown();
     if (!this.detached) await qemu.end(10_000);
+    if (!this.detached) await markDisksClosed(this.options.environment);
     qemu.disconnect();
     await Promise.all(stopped);
     return termination.by === 'fault' ? termination.message : undefined;
@@ -149,7 +151,7 @@ export class Runner {
       this.screens = new Screens(context, display);
       const handOver = new HandOver(context, { display, login, power });
       const [proxy, liveChanges] = [new ViewerProxy(context, display.peers), new LiveChanges(context)];
-      this.checkpoints = new LiveCheckpoints(context, channel);
+      this.checkpoints = new LiveCheckpoints(context, channel, power);
       this.startLoops([
         proxy,
         this.screens,

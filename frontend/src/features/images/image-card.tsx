@@ -37,7 +37,7 @@ export function ImageCard({ image }: { image: ImageView }): ReactNode {
   const heading = useRef<HTMLHeadingElement>(null);
   const [isAsking, setAsking] = useState(false);
   const change = useImageChange(name);
-  // Most buttons here go once they have done their work.
+  // The buttons here go or turn grey once they have done their work.
   const keepFocus = { onSuccess: () => heading.current?.focus() };
   return (
     <article className="card image" aria-label={name}>
@@ -80,7 +80,7 @@ export function ImageCard({ image }: { image: ImageView }): ReactNode {
         <PublishDialog
           image={image}
           onClose={() => setAsking(false)}
-          onPublish={(note) => change.mutate({ action: 'publish', note })}
+          onPublish={(note) => change.mutate({ action: 'publish', note }, keepFocus)}
         />
       )}
     </article>

@@ -10,7 +10,7 @@ import {
   exportUrl,
   type RunningMachine,
 } from '../../runner/checkpoint/live-copy.ts';
-import { allocatedBytes, ownState, requireRoom } from '../../runner/checkpoint/machine-files.ts';
+import { allocatedBytes, ownState, withRoom } from '../../runner/checkpoint/machine-files.ts';
 import type { RunnerEnvironment } from '../../runner/context/environment.ts';
 
 /** By path within the VM's folder, what to read in place of a file that is in use: another file there, or an NBD export. */
@@ -51,12 +51,10 @@ export async function lendRunning(
   try {
     await rm(scratch, { recursive: true, force: true });
     await mkdir(scratch, { recursive: true, mode: 0o700 });
-    // The copy is soon gone, and a backup matters most when space is short. So it may use the reserve.
-    await requireRoom(scratch, await allocatedBytes(overlays.map(({ path }) => path)), {
-      ...environment,
-      reserveDisk: undefined,
-    });
-    await copyLive(machine, scratch, exported);
+    // The copy is soon gone, and a backup matters most when space is short. So it may use half of the reserve.
+    const reserveDisk = (): number => (environment.reserveDisk?.() ?? 0) / 2;
+    const bytes = await allocatedBytes(overlays.map(({ path }) => path));
+    await withRoom(scratch, bytes, { reserveDisk }, () => copyLive(machine, scratch, exported));
     const substitutes: Substitutes = {};
     for (const disk of exported) substitutes[within(disk.path)] = { url: exportUrl(disk) };
     for (const disk of overlays)

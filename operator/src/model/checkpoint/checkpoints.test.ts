@@ -83,6 +83,10 @@ test('restore points go oldest first, but not one that is to be restored, nor fo
   expect(surplus({ keep: -1 })).toBe('');
   expect(surplus({ keep: 3 }, [], { assignment: { user: 'bob' } })).toBe('abc');
 
+  const leftItsPool = vmOf({ restorePoints: { keep: 3 } }, { handOversAsked: 1 });
+  const earlier = ['1 alice', '0 alice', '10'].map((tenure) => ({ tenure }));
+  expect(surplusPoints(leftItsPool, earlier, [])).toEqual(earlier.slice(1));
+
   const restorePoints = { keep: 3, every: 'P1D' };
   const dueAt = (spec, failedAt?) => nextPointDueAt(vmOf({ restorePoints, ...spec }), points, failedAt);
   expect(dueAt({})).toBe(Date.UTC(2030, 0, 2));

@@ -23,6 +23,8 @@ export function isBehind({ vm, image }: VmFacts): boolean {
 export function missingVersion({ vm, image }: VmFacts): string | undefined {
   const name = imageNameOf(vm.spec.vm);
   if (!name || vm.status.diskOrigin || image?.status.current !== undefined) return undefined;
+  if (image && !image.status.surveyed)
+    return `The versions of ${name} are unknown until its master is there and stopped.`;
   return image ? `The image ${name} has no version yet. Publish one.` : `There is no VmImage ${name}.`;
 }
 

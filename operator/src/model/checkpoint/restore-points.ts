@@ -14,17 +14,23 @@ export function tenureOf({ status }: Vm): string {
   return `${status.handOversAsked} ${status.assignment.user ?? ''}`.trim();
 }
 
+/** A VM that has left its pool has no holder, but has not gone to anyone else either. */
+export function isOfTenure(vm: Vm, tenure: string | undefined): boolean {
+  const present = tenureOf(vm);
+  return tenure === present || (!vm.status.assignment.user && !!tenure?.startsWith(`${present} `));
+}
+
 export const keptPoints = ({ spec }: Vm): number => spec.restorePoints?.keep ?? 0;
 
 const ofTenure = <T extends { tenure: string }>(vm: Vm, items: T[] = []): T[] =>
-  items.filter(({ tenure }) => tenure === tenureOf(vm));
+  items.filter(({ tenure }) => isOfTenure(vm, tenure));
 
 export const restorePointsOf = (vm: Vm): RestorePoint[] => ofTenure(vm, vm.status.restorePoints);
 export const tasksOf = (vm: Vm): RestorePointTask[] => ofTenure(vm, vm.status.restorePointTasks);
 
 export function restorePointFailureOf(vm: Vm): Vm['status']['restorePointFailure'] {
   const { restorePointFailure: failure } = vm.status;
-  return failure?.tenure === tenureOf(vm) ? failure : undefined;
+  return isOfTenure(vm, failure?.tenure) ? failure : undefined;
 }
 
 /** Going back needs the VM stopped. It starts again afterwards. */

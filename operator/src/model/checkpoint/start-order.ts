@@ -5,6 +5,8 @@
 import * as z from 'zod';
 import { needsWipe } from '../pool/members.ts';
 import { deadlineAfter } from '../resource/duration.ts';
+import { desiredLogin } from '../vm/login.ts';
+import { cdDrives } from '../vm/machine.ts';
 import type { VmFacts } from '../vm/vm-facts.ts';
 import { shouldRun, type Vm } from '../vm/vm.ts';
 import type { Image } from './image.ts';
@@ -18,6 +20,8 @@ const publicationSchema = z.object({
   after: z.int(),
   waitFor: z.enum(bootSigns),
   timeoutMs: z.number(),
+  /** The CDs that members have. The trial goes without any other, which might boot in place of the disk. */
+  cds: z.array(z.string()).optional(),
 });
 
 const imageJobSchema = z.object({
@@ -53,11 +57,19 @@ export const runsGuest = ({ job }: StartOrder): boolean =>
 /** `users` are the VMs whose disks name the image. */
 function signToWaitFor({ spec, status }: Image, master: Vm, users: VmFacts[]): BootSign {
   const logsIn = ({ vm, ownerPool }: VmFacts): boolean =>
-    !!ownerPool?.spec.loginOnAssignment || !!vm.spec.vm.display.loggedInUser;
+    !!ownerPool?.spec.loginOnAssignment || !!desiredLogin(vm);
   const shown = status.versions.find(({ version }) => version === status.current)?.bootSign;
   if (spec.trial.waitFor) return spec.trial.waitFor;
   if (users.some(logsIn)) return 'loginAgent';
   return Object.keys(master.status.osinfo).length > 0 ? 'guestAgent' : (shown ?? 'diskActivity');
+}
+
+/** Undefined while there are no members to compare with. */
+function sharedCds(master: Vm, users: VmFacts[]): string[] | undefined {
+  const cdsOf = ({ spec }: Vm): string[] => cdDrives(spec.vm).map(({ image }) => image);
+  return users.length === 0
+    ? undefined
+    : cdsOf(master).filter((cd) => users.some(({ vm }) => cdsOf(vm).includes(cd)));
 }
 
 export function imageJobOf(image: Image, master: Vm, users: () => VmFacts[]): ImageJob | undefined {
@@ -70,6 +82,7 @@ export function imageJobOf(image: Image, master: Vm, users: () => VmFacts[]): Im
     ...job.publication,
     after: lastVersion,
     waitFor: signToWaitFor(image, master, users()),
+    cds: sharedCds(master, users()),
     timeoutMs: deadlineAfter(image.spec.trial.timeout, 0),
   };
   return { kind: 'image', id: job.id, image: image.metadata.name, discard: discarded, publication };

@@ -57,3 +57,12 @@ test('a runner that has finished a hand-over admits before the status shows it',
     true,
   );
 });
+
+test('a shared account keeps nobody out, and a person who is logged in does', () => {
+  const occupant = (display) => {
+    const facts = vmFacts({ display, status: { loggedInUser: 'maintainer', sessionUser: 'maintainer' } });
+    return admitToConsole(facts, { user: 'alice', mayTake: false }, now).occupant;
+  };
+  expect(occupant({ sharedAccount: 'maintainer' })).toBeUndefined();
+  expect(occupant({ loggedInUser: 'maintainer' })).toEqual({ user: 'maintainer' });
+});

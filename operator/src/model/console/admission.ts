@@ -35,13 +35,15 @@ export const inUseBy = (vm: Vm, { user }: Occupant): Verdict =>
 function usersOfDesktop({ vm, secret }: VmFacts, now: number): string[] {
   const { assignment, used, lastHolder, loggedInUser, sessionUser } = vm.status;
   const issuance = issuanceOf(secret);
+  // A shared account is no person.
+  const person = (user: string | undefined) => user !== vm.spec.vm.display.sharedAccount && user;
   return [
     assignment.user,
     used && lastHolder,
-    loggedInUser,
-    sessionUser,
+    person(loggedInUser),
+    person(sessionUser),
     issuance && issuance.until > now && issuance.user,
-    desiredLogin(vm)?.user,
+    person(desiredLogin(vm)?.user),
   ].flatMap((user) => user || []);
 }
 

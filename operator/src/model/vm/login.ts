@@ -29,7 +29,7 @@ export function derivedAccountName(user: string): string {
 export function desiredLogin({ spec, status: { assignment } }: Vm): Login | undefined {
   if (assignment.user && assignment.account !== undefined)
     return { user: assignment.user, account: assignment.account };
-  const user = spec.vm.display.loggedInUser;
+  const user = spec.vm.display.loggedInUser || spec.vm.display.sharedAccount;
   return user ? { user, account: user } : undefined;
 }
 

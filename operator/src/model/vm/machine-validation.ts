@@ -27,6 +27,10 @@ export const formats = {
     /^(?:(?:file:|https?:\/\/)\P{Cc}+|(?![a-z]+:)\P{Cc}*)$/iu,
     'a file name, a path, or a file: or http(s): URL',
   ],
+  sharedAccount: [
+    /^(?!root$)[a-z_][a-z0-9_.-]{0,31}$/,
+    'a name of up to 32 of a-z, 0-9, "_", "." and "-", other than root',
+  ],
   streamingVideo: [/^(off|all|filter)$/, 'off, all or filter'],
   server: [/^[^\s\p{Cc}]+$/u, 'a host name or an address'],
   proxyUrl: [/^[^\s\p{Cc}]+$/u, 'a URL such as http://proxy.example.org:3128'],
@@ -152,7 +156,11 @@ function* validateImages(machine: Machine): Faults {
   }
 }
 
-function* validateDisplay({ display: { adapter, outputs, loginTimeout, spice } }: Machine): Faults {
+function* validateDisplay({ display }: Machine): Faults {
+  const { adapter, outputs, loggedInUser, sharedAccount, loginTimeout, spice } = display;
+  if (sharedAccount !== undefined && loggedInUser)
+    yield { path: ['display', 'sharedAccount'], message: 'give either this or loggedInUser' };
+  yield* checkFormats(['display'], { sharedAccount }, 'sharedAccount');
   if (adapter === 'vga' && outputs > 1)
     yield { path: ['display', 'outputs'], message: 'vga has one output. Choose the adapter virtio or qxl' };
   yield* checkRange(['display', 'outputs'], outputs, ...ranges.outputs);

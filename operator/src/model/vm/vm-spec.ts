@@ -150,6 +150,7 @@ const machine = z.object({
         .optional()
         .describe('Whether people can send files to the guest. By default true.'),
       loggedInUser: optionalText("The user whom the guest's agent logs in."),
+      sharedAccount: optionalText("An account that the guest's agent logs in, for whoever may open the VM."),
       loginTimeout: z.int().default(30).describe('Seconds that the agent has for a login or a logout.'),
       spice: spice.prefault({}).describe('The console.'),
     })

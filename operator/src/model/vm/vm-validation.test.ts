@@ -31,6 +31,8 @@ test.each([
   [{ display: { spice: { server: 'a\npassword=b' } } }, 'display.spice.server'],
   [{ display: { spice: { port: 70000 } } }, 'display.spice.port'],
   [{ display: { adapter: 'vga', outputs: 2 } }, 'display.outputs'],
+  [{ display: { sharedAccount: 'root' } }, 'display.sharedAccount'],
+  [{ display: { sharedAccount: 'a', loggedInUser: 'b' } }, 'display.sharedAccount'],
   [{ disks: [{ cdrom: {}, bus: 'virtio' }] }, 'disks[0].bus'],
   [{ guestOs: 'windows', disks: [claim('a'), ...Array(6).fill({ cdrom: {} })] }, 'disks'],
 ])('%j is refused at %s', (vm, key) => expect(faultyKeys({ vm })).toEqual([`vm.${key}`]));

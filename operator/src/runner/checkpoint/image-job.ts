@@ -8,7 +8,7 @@ import type { Vm, VmStatus } from '../../model/vm/vm.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
 import * as checkpoints from './checkpoint.ts';
 import { versionFolder } from './from-version.ts';
-import { copyDisks, copyState, placeDisks, requireRoom, sharedState } from './machine-files.ts';
+import { copyDisks, copyState, placeDisks, withRoom, sharedState } from './machine-files.ts';
 import { standAloneBytes } from './qemu-img.ts';
 import { endTrial, TrialFailure, tryVersion } from './trial.ts';
 
@@ -36,10 +36,11 @@ async function publish(work: ImageWork, publication: Publication, version: numbe
     // A block device does not tell how much of it is used.
     for (const { path, format, isDevice } of disks)
       bytes += isDevice ? 0 : await standAloneBytes(path, format);
-    await requireRoom(folder, bytes, environment);
     const report = (fraction: number): void =>
       onProgress({ step: 'copying', percent: Math.floor(fraction * 100) });
-    await copyDisks(disks, folder, { standAlone: true, signal, onProgress: report });
+    await withRoom(folder, bytes, environment, () =>
+      copyDisks(disks, folder, { standAlone: true, signal, onProgress: report }),
+    );
     await copyState(sharedState, environment.dataFolder, folder);
     const description = {
       createdAt: new Date().toISOString(),

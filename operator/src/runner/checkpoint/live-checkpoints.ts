@@ -7,6 +7,7 @@ import type { StatusChange } from '../../model/vm/status-change.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import type { RunnerContext, Subsystem } from '../context/subsystem.ts';
 import type { AgentChannel } from '../guest/agent-channel.ts';
+import { handOverStopTimeoutMs, type Power } from '../guest/power.ts';
 import { sweep } from './checkpoint.ts';
 import { copyLive, endCopies, type RunningMachine } from './live-copy.ts';
 import type { PlacedDisk } from './machine-files.ts';
@@ -25,6 +26,7 @@ export class LiveCheckpoints implements Subsystem {
   constructor(
     private readonly context: RunnerContext,
     private readonly agent: AgentChannel,
+    private readonly power: Power,
   ) {
     void context.qmp.closed.then(() => this.ended.abort(new Error('QEMU has closed the connection')));
   }
@@ -32,15 +34,23 @@ export class LiveCheckpoints implements Subsystem {
   sync(): Promise<number | undefined> {
     const vm = (): Vm => this.context.facts().vm;
     return this.mutex(async () => {
-      const { tasks } = await this.open();
+      const { folder, tasks } = await this.open();
       await tasks.prune(vm());
-      // A stopping VM leaves its tasks to a job, as does one that is to go back.
+      // A stopping VM leaves its tasks to a job.
       if (this.context.state.current.stoppingSince !== undefined) return undefined;
       const dueAt = this.dueAt(vm(), tasks);
       const task = tasks.pending(vm())[0] ?? (dueAt <= Date.now() ? unaskedTask(vm()) : undefined);
       if (!task) return dueAt < Infinity ? dueAt : undefined;
-      if (task.action === 'restore') return undefined;
-      await tasks.perform(task, vm);
+      let objection: Error | undefined;
+      if (task.action === 'restore') {
+        // The guest is shut down only if going back can succeed. A job then does that, and the VM starts again.
+        objection = await folder.checkRestorable(task.point).then(
+          () => undefined,
+          (error: Error) => error,
+        );
+        if (!objection) return void this.power.stop(handOverStopTimeoutMs);
+      }
+      await tasks.perform(task, vm, objection);
       return Date.now();
     });
   }

@@ -51,20 +51,27 @@ export async function allocatedBytes(paths: string[]): Promise<number> {
   return stats.reduce((sum, { blocks }) => sum + blocks * 512, 0);
 }
 
-/** A full disk would pause every guest on it, so a copy that cannot fit is not begun. */
-export async function requireRoom(
+/** The bytes that the copies under way in this process may yet take. */
+let promisedBytes = 0;
+
+/** A full disk would pause every guest on it, so a copy that cannot fit beside the others is not begun. */
+export async function withRoom<T>(
   folder: string,
   bytes: number,
-  { reserveDisk }: RunnerEnvironment,
-): Promise<void> {
+  { reserveDisk }: Pick<RunnerEnvironment, 'reserveDisk'>,
+  copy: () => Promise<T>,
+): Promise<T> {
   const { bavail, bsize } = await statfs(folder);
   const reserve = reserveDisk?.() ?? 0;
-  if (bavail * bsize - reserve >= bytes) return;
-  const beyond = reserve ? ' beyond capacity.reserveDisk' : '';
-  const free = describeSize(Math.max(0, bavail * bsize - reserve));
-  throw new Error(
-    `There is not enough disk space: this needs ${describeSize(bytes)}, and ${free} is free${beyond}.`,
-  );
+  const free = Math.max(0, bavail * bsize - reserve - promisedBytes);
+  if (free < bytes) {
+    const beyond = reserve ? ' beyond capacity.reserveDisk' : '';
+    throw new Error(
+      `There is not enough disk space: this needs ${describeSize(bytes)}, and ${describeSize(free)} is free${beyond}.`,
+    );
+  }
+  promisedBytes += bytes;
+  return copy().finally(() => (promisedBytes -= bytes));
 }
 
 /** With `standAlone`, each copy includes its base image. */

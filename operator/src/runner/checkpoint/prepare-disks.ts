@@ -1,11 +1,13 @@
-import { stat } from 'node:fs/promises';
+import { mkdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ifPresent } from '../../file-system.ts';
 import { messageOf, type Log } from '../../log.ts';
 import { disksDigest, ownerPoolOf } from '../../model/pool/members.ts';
+import { hardDisks } from '../../model/vm/machine.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import { retryOnConflict } from '../../store/collection.ts';
 import { writeStatus } from '../../store/write-status.ts';
+import type { RunnerEnvironment } from '../context/environment.ts';
 import type { RunnerOptions } from '../context/options.ts';
 import { runTool } from '../launch/run-tool.ts';
 import { runFiles } from '../qemu/run-files.ts';
@@ -26,8 +28,25 @@ async function reclaimLeaks(disks: PlacedDisk[], log: Log): Promise<void> {
 export async function recoverDisks(vm: Vm, { environment, log }: RunnerOptions): Promise<void> {
   const folder = await RestorePointFolder.of(vm.spec.vm, environment);
   await folder.recover();
-  // QEMU removes this file unless it is killed.
-  if (await ifPresent(stat(join(environment.runFolder, runFiles.pid)))) await reclaimLeaks(folder.disks, log);
+  await folder.setAsideIfOrphaned(log);
+  if (!(await ifPresent(stat(inUseFile(environment))))) return;
+  await reclaimLeaks(folder.disks, log);
+  await rm(inUseFile(environment));
+}
+
+/** This file is in the data folder, because on Kubernetes the run folder goes with a killed pod. */
+const inUseFile = ({ dataFolder }: RunnerEnvironment): string => join(dataFolder, 'overlays-in-use');
+
+export async function markDisksInUse({ spec }: Vm, environment: RunnerEnvironment): Promise<void> {
+  if (!hardDisks(spec.vm).some(({ image, baseImage }) => image ?? baseImage)) return;
+  await mkdir(environment.dataFolder, { recursive: true, mode: 0o700 });
+  await writeFile(inUseFile(environment), '');
+}
+
+/** For a QEMU that has ended. It removes its pid file unless it is killed. */
+export async function markDisksClosed(environment: RunnerEnvironment): Promise<void> {
+  if (!(await ifPresent(stat(join(environment.runFolder, runFiles.pid)))))
+    await rm(inUseFile(environment), { force: true });
 }
 
 /** Makes the disks that begin as an image. The status says so before any guest runs, which keeps the version. */

@@ -14,7 +14,7 @@ import {
   copyState,
   ownState,
   placeDisks,
-  requireRoom,
+  withRoom,
   type PlacedDisk,
 } from './machine-files.ts';
 import { convertDisk, diskInfo } from './qemu-img.ts';
@@ -61,48 +61,54 @@ export class RestorePointFolder {
       throw new Error(`The disk ${device.name} is a block device, which has no room for restore points.`);
     if (await ifPresent(stat(this.folderOf(point)))) return;
     await mkdir(this.path, { recursive: true, mode: 0o700 });
-    await requireRoom(this.path, await allocatedBytes(disks.map(({ path }) => path)), this.environment);
-    await checkpoints.makeCheckpoint(this.folderOf(point), async (staging) => {
+    const fill = async (staging: string): Promise<void> => {
       const createdAt = (await capture(disks, staging)).toISOString();
       const described = disks.map(({ name, format }) => ({ name, format }));
       await checkpoints.describe(staging, { createdAt, firmware, disks: described, about: { by, tenure } });
-    });
+    };
+    const bytes = await allocatedBytes(disks.map(({ path }) => path));
+    await withRoom(this.path, bytes, this.environment, () =>
+      checkpoints.makeCheckpoint(this.folderOf(point), fill),
+    );
   }
 
   delete(point: string): Promise<void> {
     return checkpoints.deleteCheckpoint(this.folderOf(point));
   }
 
+  /** Throws whatever `restore` would throw before it began. */
+  checkRestorable(point: string): Promise<void> {
+    return this.withDisksOf(point, () => Promise.resolve());
+  }
+
   /** The VM must be stopped. A disk that was added after the restore point stays as it is. */
-  async restore(point: string, signal: AbortSignal): Promise<void> {
+  restore(point: string, signal: AbortSignal): Promise<void> {
     const { dataFolder } = this.environment;
     const folder = this.folderOf(point);
-    const saved = (await checkpoints.readDescription(folder)).disks;
-    const disks = this.disks.filter((disk) => saved.some(({ name }) => name === disk.name));
-    const copyOf = ({ name }: PlacedDisk): string => checkpoints.diskIn(folder, name);
-    await requireRoom(this.path, await allocatedBytes(disks.map(copyOf)), this.environment);
-    try {
-      for (const disk of disks) {
-        const { backing } = await diskInfo(copyOf(disk), 'qcow2');
-        const ownBase = disk.format === 'qcow2' ? await stampOf(disk.files.base) : undefined;
-        if (disk.isDevice || ownBase !== (await stampOf(join(folder, basename(disk.files.base)))))
-          throw new Error(`The disk ${disk.name} has been replaced since this restore point was taken.`);
-        const to = disk.path + stagedEnding;
-        await convertDisk({
-          from: copyOf(disk),
-          fromFormat: 'qcow2',
-          to,
-          toFormat: disk.format,
-          backing,
-          signal,
-        });
+    const stage = async (disks: PlacedDisk[]): Promise<void> => {
+      for (const { name, path, format: toFormat } of disks) {
+        const [from, to] = [checkpoints.diskIn(folder, name), path + stagedEnding];
+        const { backing } = await diskInfo(from, 'qcow2');
+        await convertDisk({ from, fromFormat: 'qcow2', to, toFormat, backing, signal });
         await syncFolder(dirname(to));
       }
+      await mkdir(dataFolder, { recursive: true, mode: 0o700 });
       await copyState(ownState, folder, dataFolder, stagedEnding);
       await writeAtomically(join(dataFolder, commitFile), '');
-    } finally {
-      await this.recover();
-    }
+    };
+    return this.withDisksOf(point, stage).finally(() => this.recover());
+  }
+
+  /** Restore points whose disks are all gone may be someone else's, or the only copy. So they are kept, but not offered. */
+  async setAsideIfOrphaned(log: Log): Promise<void> {
+    if (
+      this.disks.some(({ exists }) => exists) ||
+      (await checkpoints.checkpointNames(this.path)).length === 0
+    )
+      return;
+    const aside = `${this.path}-of-lost-disks-${Date.now()}`;
+    await rename(this.path, aside);
+    log.warn(`The VM's disks are gone, so their restore points have been moved to ${aside}`);
   }
 
   /** Finishes or undoes whatever a crash has interrupted. The VM must be stopped. */
@@ -119,6 +125,19 @@ export class RestorePointFolder {
     for (const name of [commitFile, `${commitFile}.new`]) await rm(join(dataFolder, name), { force: true });
     if (isCommitted) await syncFolder(dataFolder);
     await checkpoints.sweep(this.path);
+  }
+
+  private async withDisksOf(point: string, work: (disks: PlacedDisk[]) => Promise<void>): Promise<void> {
+    const folder = this.folderOf(point);
+    const saved = (await checkpoints.readDescription(folder)).disks;
+    const disks = this.disks.filter((disk) => saved.some(({ name }) => name === disk.name));
+    for (const { name, format, files, isDevice } of disks) {
+      const ownBase = format === 'qcow2' ? await stampOf(files.base) : undefined;
+      if (isDevice || ownBase !== (await stampOf(join(folder, basename(files.base)))))
+        throw new Error(`The disk ${name} has been replaced since this restore point was taken.`);
+    }
+    const bytes = await allocatedBytes(disks.map(({ name }) => checkpoints.diskIn(folder, name)));
+    await withRoom(this.path, bytes, this.environment, () => work(disks));
   }
 
   /** The id comes from the VM's status, and becomes a path. */

@@ -1,6 +1,6 @@
 import { messageOf, type Log } from '../../log.ts';
 import type { RestorePoint, RestorePointTask } from '../../model/checkpoint/records.ts';
-import { surplusPoints, tasksOf, tenureOf } from '../../model/checkpoint/restore-points.ts';
+import { isOfTenure, surplusPoints, tasksOf } from '../../model/checkpoint/restore-points.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import type { Capture, RestorePointFolder } from './restore-point-folder.ts';
@@ -39,14 +39,15 @@ export class RestorePointTasks {
     }
   }
 
-  /** The VM's status changes in one step, to the outcome with no more than `keep` restore points. */
-  async perform(task: RestorePointTask, currentVm: () => Vm): Promise<void> {
+  /** The VM's status changes in one step, to the outcome with no more than `keep` restore points. An `objection` fails the task. */
+  async perform(task: RestorePointTask, currentVm: () => Vm, objection?: Error): Promise<void> {
     const { folder, means } = this;
     const { id, action, point, tenure } = task;
     let failure: StatusChange['restorePointFailure'] = null;
     try {
+      if (objection) throw objection;
       if (action === 'take') await folder.take(task, means.capture);
-      else if (!this.points.some((each) => each.id === point && each.tenure === tenure)) {
+      else if (!this.points.some((each) => each.id === point && isOfTenure(currentVm(), each.tenure))) {
         if (action === 'restore') throw new Error('That restore point no longer exists.');
       } else if (action === 'delete') await folder.delete(point);
       else await folder.restore(point, means.signal);
@@ -71,7 +72,7 @@ export class RestorePointTasks {
     return {
       restorePoints: this.points.length > 0 ? this.points : null,
       restorePointTasks: tasks.length > 0 ? tasks : null,
-      restorePointFailure: failure?.tenure === tenureOf(vm) ? failure : null,
+      restorePointFailure: isOfTenure(vm, failure?.tenure) ? failure : null,
     };
   }
 }

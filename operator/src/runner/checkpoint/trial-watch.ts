@@ -41,7 +41,7 @@ export interface TrialGuest {
 
 async function hasReadEnough(qmp: Qmp): Promise<boolean> {
   const drives = (await qmp.query(statsSchema, 'query-blockstats')).filter(
-    ({ qdev }) => !qdev?.includes('flash'),
+    ({ qdev }) => !/flash|^cd\d/.test(qdev ?? ''),
   );
   return drives.reduce((sum, { stats }) => sum + stats.rd_bytes, 0) >= activityBytes;
 }

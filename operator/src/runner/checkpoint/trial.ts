@@ -41,8 +41,15 @@ function trialEnvironment(master: RunnerEnvironment): RunnerEnvironment {
   return { ...folders, diskPath, nodeName, listenAddress: '127.0.0.1', tls: false };
 }
 
-function asMember({ metadata, spec, status }: Vm, image: string): Vm {
-  const disks = spec.vm.disks.map((disk) => (disk.cdrom ? disk : { ...disk, baseImage: undefined, image }));
+function asMember({
+  master: { metadata, spec, status },
+  origin: { image },
+  publication: { cds },
+}: Trial): Vm {
+  const disks = spec.vm.disks.map((disk) => {
+    if (!disk.cdrom) return { ...disk, baseImage: undefined, image };
+    return !cds || cds.includes(disk.cdrom.image) ? disk : { ...disk, cdrom: { image: '' } };
+  });
   const networks = spec.vm.networks.map(({ tap, user }) =>
     tap ? { tap: { ...tap, mac: undefined } } : { user },
   );
@@ -91,7 +98,7 @@ export interface Trial {
 }
 
 export async function tryVersion(trial: Trial): Promise<Pick<Version, 'bootSign' | 'sharesIdentity'>> {
-  const [vm, environment] = [asMember(trial.master, trial.origin.image), trialEnvironment(trial.environment)];
+  const [vm, environment] = [asMember(trial), trialEnvironment(trial.environment)];
   const { runFolder } = environment;
   let qemu: Daemon | undefined;
   let guest: TrialGuest | undefined;

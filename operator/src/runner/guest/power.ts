@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { isRestoreNext } from '../../model/checkpoint/restore-points.ts';
 import { failedCondition } from '../../model/vm/failure.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { shouldRun } from '../../model/vm/vm.ts';
@@ -56,7 +55,7 @@ export class Power implements Subsystem {
   async sync(): Promise<number> {
     const { state, qmp } = this.context;
     const { vm } = this.context.facts();
-    if (vm.status.wiping || isRestoreNext(vm)) this.stop(handOverStopTimeoutMs);
+    if (vm.status.wiping) this.stop(handOverStopTimeoutMs);
     else if (!shouldRun(vm)) this.stop();
     const { stoppingSince, stopPatience = Infinity, resetsDone } = state.current;
     const deadline = (stoppingSince ?? Infinity) + Math.min(stopPatience, vm.spec.vm.powerdownTimeout * 1000);

@@ -11,6 +11,7 @@ import {
   memberDraft,
   memberName,
   memberNumber,
+  wipesAfterHolder,
 } from '../members.ts';
 import { keptUntil } from '../assignment.ts';
 import { holderOf, inUseUntil, isBroken } from '../member-phase.ts';
@@ -57,7 +58,7 @@ function planQuarantine(member: VmFacts, now: number): PoolStep | undefined {
     vm,
     // The disks may be the cause. Clearing freshDisks gets the member new ones, if its pool wipes.
     status: {
-      freshDisks: null,
+      ...(wipesAfterHolder(member) && { freshDisks: null }),
       ...(!isCounted && { failures: withFailure(vm, cause, now, quarantineThreshold) }),
     },
     state: 'Stopped',
