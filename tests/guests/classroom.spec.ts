@@ -15,7 +15,7 @@ test("the classroom page's steps: publish, add a program, see it on a member, ro
   symlinkSync(desktopImage(withSsh), join(host.vms, 'debian.qcow2'));
   host.write(
     'classroom',
-    classroomManifests(1)
+    classroomManifests()
       .map((each) => stringify(each))
       .join('---\n'),
   );

@@ -19,11 +19,11 @@ export const classroomConfig = {
   console: { openIn: 'browser' },
 };
 
-/** The example, with a pool of one. */
-export function classroomManifests(warm: number) {
+/** The example, with a pool of one and no spare, since two emulated desktops crawl on two cores. */
+export function classroomManifests() {
   const text = readFileSync(join(root, 'manifests/examples/vms/classroom.yaml'), 'utf8');
-  return parseAllDocuments(text.replace('size: 30', 'size: 1').replace('warm: 5', `warm: ${warm}`)).map(
-    (each) => each.toJS(),
+  return parseAllDocuments(text.replace('size: 30', 'size: 1').replace('warm: 5', 'warm: 0')).map((each) =>
+    each.toJS(),
   );
 }
 

@@ -18,7 +18,7 @@ test(
     onTestFinished(provisionFolders(installation));
     const [{ url }] = await installation.deploy();
     const plurals: Record<string, string> = { VirtualMachine: 'vms', VmImage: 'vmimages', VmPool: 'vmpools' };
-    for (const manifest of classroomManifests(0)) await installation.create(plurals[manifest.kind], manifest);
+    for (const manifest of classroomManifests()) await installation.create(plurals[manifest.kind], manifest);
     mkdirSync(join(root, 'test-results'), { recursive: true });
     await updateAndRollBack({
       teacher: await openPortal(url, 'alice'),
