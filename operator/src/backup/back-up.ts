@@ -100,6 +100,12 @@ class Backup {
     await loan.confirm();
   }
 
+  async addFromVmsFolder(file: string, name: string): Promise<void> {
+    const source = { file, isLayered: await isLayered(file, /\.qcow2$/i.test(name)), isInBackground: true };
+    if (!(await this.add(`${manifestsFolder}/${name}`, source)))
+      this.options.onWarning(`${file} is missing, and so is its copy.`);
+  }
+
   async addImage(name: string): Promise<void> {
     await this.add(`store/image/${name}.json`);
     for (const path of await filesBelow(this.options.dataFolder, `images/${name}`))
@@ -127,30 +133,29 @@ async function fill(folder: string, lend: Lend, options: BackupOptions): Promise
     ...own.map((name) => join(vmsFolder ?? '', name)),
   ];
   const meter = new Meter(await totalBytes(all), onProgress);
-  const writer = new BackupWriter(folder, meter, signal);
+  const ended = new AbortController();
+  const writer = new BackupWriter(folder, meter, AbortSignal.any([signal, ended.signal]));
   const backup = new Backup(writer, meter, options);
-
-  meter.begin('the Store');
-  for (const path of store) await backup.add(path);
-  for (const name of (await vmsWithFolder(dataFolder)).filter(isResourceName))
-    await backup.attempt(`the VM ${name}`, `vms/${name}`, () =>
-      lend(name, (loan) => backup.addVm(name, loan)),
-    );
-  // The images come after the VMs, so that they include every version that a disk stands on.
-  for (const name of new Set(
-    (await filesBelow(dataFolder, 'images')).map((path) => path.split('/')[1] ?? ''),
-  ))
-    await backup.attempt(`the image ${name}`, `images/${name}`, () => backup.addImage(name));
-  meter.begin('the manifests and their images');
-  for (const name of own) {
-    const file = join(vmsFolder ?? '', name);
-    const source = { file, isLayered: await isLayered(file, /\.qcow2$/i.test(name)) };
-    if (!(await backup.add(`${manifestsFolder}/${name}`, source)))
-      onWarning(`${file} is missing, and so is its copy.`);
+  try {
+    meter.begin('the Store');
+    for (const name of own) await backup.addFromVmsFolder(join(vmsFolder ?? '', name), name);
+    for (const path of store) await backup.add(path);
+    for (const name of (await vmsWithFolder(dataFolder)).filter(isResourceName))
+      await backup.attempt(`the VM ${name}`, `vms/${name}`, () =>
+        lend(name, (loan) => backup.addVm(name, loan)),
+      );
+    // The images come after the VMs, so that they include every version that a disk stands on.
+    const imageNames = (await filesBelow(dataFolder, 'images')).map((path) => path.split('/')[1] ?? '');
+    for (const name of new Set(imageNames))
+      await backup.attempt(`the image ${name}`, `images/${name}`, () => backup.addImage(name));
+    meter.begin('the base images');
+    const { files, checksums } = await writer.finish();
+    await writeContents(folder, { format: 1, createdAt, files, outsideImages: outside }, checksums);
+    await flushFileSystem(folder);
+  } finally {
+    ended.abort();
+    await writer.close();
   }
-  const { files, checksums } = await writer.finish();
-  await writeContents(folder, { format: 1, createdAt, files, outsideImages: outside }, checksums);
-  await flushFileSystem(folder);
 }
 
 async function unusedName(target: string): Promise<string> {

@@ -1,5 +1,7 @@
+import type { Stats } from 'node:fs';
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import pLimit from 'p-limit';
 import { MiB } from '../model/resource/sizes.ts';
 import { convertDisk } from '../runner/checkpoint/qemu-img.ts';
 import { checksumOf, copyWithChecksum } from './copy-file.ts';
@@ -15,6 +17,8 @@ export interface Source {
   nbd?: { url: string; cwd: string };
   /** The file is a qcow2 image with a backing file of its own, which the copy must include. */
   isLayered?: boolean;
+  /** Nothing waits for this file, so it is copied beside the others. That keeps the target busy while a guest freezes. */
+  isInBackground?: boolean;
 }
 
 /** Copies files into a backup's folder, and keeps its table of contents. */
@@ -22,6 +26,8 @@ export class BackupWriter {
   private readonly entries = new Map<string, Entry>();
   private readonly pathByInode = new Map<string, string>();
   private readonly checksums = new Map<string, Promise<string>>();
+  private readonly background = pLimit(1);
+  private readonly backgroundCopies: Promise<void>[] = [];
 
   constructor(
     private readonly folder: string,
@@ -30,13 +36,22 @@ export class BackupWriter {
   ) {}
 
   /** `path` is where the file belongs in the data folder. Adding a path again replaces it. */
-  async add(path: string, { file, nbd, isLayered }: Source): Promise<void> {
-    const { signal } = this;
-    const stats = await stat(file);
+  async add(path: string, source: Source): Promise<void> {
+    const stats = await stat(source.file);
     const inode = `${stats.dev} ${stats.ino} ${stats.size} ${stats.mtimeMs}`;
     const sameAs = this.pathByInode.get(inode);
     if (sameAs !== undefined) return void (sameAs !== path && this.entries.set(path, { path, sameAs }));
+    this.pathByInode.set(inode, path);
+    if (!source.isInBackground) return this.copy(path, source, stats);
+    const copy = this.background(() => this.copy(path, source, stats));
+    // `finish` reports its failure.
+    copy.catch(() => undefined);
+    this.backgroundCopies.push(copy);
+  }
 
+  private async copy(path: string, { file, nbd, isLayered }: Source, stats: Stats): Promise<void> {
+    const { signal } = this;
+    signal.throwIfAborted();
     const isPacked =
       !isLayered && (!!nbd || !stats.isFile() || stats.size - stats.blocks * 512 > maxHoleBytes);
     const stored = storedPath({ path, isPacked });
@@ -69,7 +84,6 @@ export class BackupWriter {
       size,
       storedBytes,
     });
-    this.pathByInode.set(inode, path);
   }
 
   /** Takes back all files below this path. They must be the latest that were added. */
@@ -81,7 +95,13 @@ export class BackupWriter {
     await rm(join(this.folder, prefix), { recursive: true, force: true });
   }
 
+  /** Resolves once nothing is being written any more. Abort the signal first. */
+  async close(): Promise<void> {
+    await Promise.allSettled(this.backgroundCopies);
+  }
+
   async finish(): Promise<{ files: Entry[]; checksums: Map<string, string> }> {
+    await Promise.all(this.backgroundCopies);
     const checksums = new Map<string, string>();
     for (const [path, sum] of this.checksums) checksums.set(path, await sum);
     return { files: [...this.entries.values()], checksums };

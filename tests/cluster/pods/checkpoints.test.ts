@@ -15,7 +15,7 @@ import {
   writeMark,
 } from '../../support/checkpoints.ts';
 import { bareVm, disk, guestImage } from '../../support/manifests.ts';
-import { until } from '../../support/processes.ts';
+import { freePort, until } from '../../support/processes.ts';
 import { clusterFile } from '../support/cluster.ts';
 import { install, signIn } from '../support/installation.ts';
 import { guestVm, inGuest, pidsMatching } from '../support/vms.ts';
@@ -25,7 +25,12 @@ test(
   'a pod publishes into the repository, also if it is killed, and others begin as that version',
   { timeout: 360_000 },
   async () => {
-    const installation = await install({ runnerMode: 'unprivileged' });
+    const gateway = { port: await freePort() };
+    const installation = await install({
+      runnerMode: 'unprivileged',
+      runnerKvmResource: '',
+      console: { gateway },
+    });
     await installation.enforce('restricted');
     const master = await installation.addVm(
       await diskVm('master', { ...fileDisk('256Mi'), baseImage: 'base.img' }),
