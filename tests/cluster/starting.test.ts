@@ -112,7 +112,8 @@ test("with only the last release's rights the portal starts VMs, and says what i
   const role = await installation.get('roles', 'hotdesk');
   const rules = role.rules.flatMap((rule: any) => {
     if (rule.resources.includes('poddisruptionbudgets')) return [];
-    return rule.resources.includes('events') ? { ...rule, verbs: ['create'] } : rule;
+    const resources = rule.resources.filter((name: string) => !name.startsWith('vmimages'));
+    return { ...rule, resources, ...(resources.includes('events') && { verbs: ['create'] }) };
   });
   await apply([{ ...role, rules }]);
   await must(
@@ -122,6 +123,11 @@ test("with only the last release's rights the portal starts VMs, and says what i
   await installation.create('vms', await unschedulableVm('desk'));
   const replica = await installation.serve();
   await installation.waitFor('pods', 'desk');
-  for (const lack of ['A drain will not wait', 'not told of a drain', 'will not say why'])
+  for (const lack of [
+    'A drain will not wait',
+    'not told of a drain',
+    'will not say why',
+    'There are no images',
+  ])
     await expect.poll(() => replica.output).toContain(lack);
 });

@@ -4,6 +4,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { ApiUser } from '../support/api-user.ts';
+import { publish } from '../support/checkpoints.ts';
 import { hotdesk, launch, stopProcess, until } from '../support/processes.ts';
 import { Visitor } from '../support/visitor.ts';
 
@@ -27,4 +29,16 @@ test("the demo's accounts sign in at every start, even if the provider's port ha
   // An error means that something else has the port, which serves as well.
   await once(blocker, 'listening').catch(() => undefined);
   expect(await run()).not.toBe(port);
+});
+
+test("the demo's administrator has a master to publish", async () => {
+  const data = mkdtempSync(join(tmpdir(), 'hotdesk-demo-'));
+  const demo = launch(...hotdesk('demo', '--tiny', '--port', '0', '--data', data));
+  onTestFinished(() => stopProcess(demo.child).then(() => rmSync(data, { recursive: true, maxRetries: 5 })));
+  const admin = new ApiUser(await until('the demo is ready', () => /http:\S+/.exec(demo.output)?.[0]));
+  await admin.signInThrough('demo', 'admin');
+  expect(await publish(admin, 'tiny-course-image')).toMatchObject({
+    current: 1,
+    versions: [{ bootSign: 'loginAgent' }],
+  });
 });
