@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { findQemu } from '../../operator/src/runner/qemu/daemon.ts';
 import { stopProcess, hotdesk, launch, until } from '../support/processes.ts';
 import { colouredPixels, openViewer } from '../support/viewers.ts';
-import { button, enterPassword, expect, nextDownload, test, tile } from './fixtures.ts';
+import { button, enterPassword, expect, nextDownload, signOutAtProvider, test, tile } from './fixtures.ts';
 import { connected, indigo, paintRed, pixels, preview, red, screen, typeLine } from './screen.ts';
 
 test('a newcomer signs on, clicks once, and uses a Linux guest in the browser, then in remote-viewer', async ({
@@ -46,8 +46,7 @@ test('a newcomer signs on, clicks once, and uses a Linux guest in the browser, t
     expect(await findQemu(join(data, 'vms/lab-001/run')), 'the warm spare').toBeDefined();
     await page.screenshot({ path: info.outputPath('tiles.png') });
 
-    await page.getByRole('button', { name: 'Account' }).click();
-    await button(page, 'Sign out').click();
+    await signOutAtProvider(page);
     await page.getByRole('link', { name: 'Sign in with Demo sign-on' }).click();
     await expect(page, 'the provider asks for the password again').toHaveURL(/interaction/);
 

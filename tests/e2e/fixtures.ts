@@ -43,3 +43,12 @@ export async function nextDownload(page: Page) {
     name: download.suggestedFilename(),
   };
 }
+
+/** The page shows its sign-in form a moment before it leaves for the provider, so this waits until it is back from there. */
+export async function signOutAtProvider(page: Page) {
+  await page.getByRole('button', { name: 'Account' }).click();
+  const portal = new URL(page.url()).origin;
+  const isBack = page.waitForEvent('load', () => page.url().startsWith(portal));
+  await button(page, 'Sign out').click();
+  await isBack;
+}

@@ -6,7 +6,7 @@ import { bareVm } from '../support/manifests.ts';
 import { manualCodeBlock } from '../support/manual.ts';
 import { runNginx } from '../support/nginx.ts';
 import { freePort } from '../support/processes.ts';
-import { button, enterPassword, expect, nextDownload, test, tile } from './fixtures.ts';
+import { button, enterPassword, expect, nextDownload, signOutAtProvider, test, tile } from './fixtures.ts';
 import { connected } from './screen.ts';
 
 test.use({
@@ -133,8 +133,7 @@ test("everything works behind the manual's nginx, with TLS, another port and a s
   });
 
   await test.step("sign-out ends the provider's session too", async () => {
-    await page.getByRole('button', { name: 'Account' }).click();
-    await button(page, 'Sign out').click();
+    await signOutAtProvider(page);
     await page.getByRole('link', { name: 'Sign in with Demo sign-on' }).click();
     await expect(page).toHaveURL(/interaction/);
   });

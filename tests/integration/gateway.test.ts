@@ -42,12 +42,16 @@ test('remote-viewer connects through the gateway, also with a ticket from anothe
   await alice.start('desk');
   const file: any = await alice.connectionFile('desk');
   expect(file.proxy).toMatch(new RegExp(`^http://ticket:[\\w.-]+@127\\.0\\.0\\.1:${port}$`));
-  await host.viewer(file);
+  const viewer = await host.viewer(file);
   await until('the viewer is connected', () => connected(host, 'desk'));
   expect(gatewayLines(host)).toMatchObject([
     { who: 'alice', target: 'vm/desk', outcome: 'ok', address: '127.0.0.1' },
   ]);
 
+  // SPICE 0.15 can crash QEMU if a viewer is cut off while its display channel is being set up.
+  await until('the viewer shows the screen', async () =>
+    /desk.*\(1\)/.test(await viewer.run('xwininfo', '-root', '-tree')),
+  );
   await host.restart();
   await until('the tunnels have ended', () => !connected(host, 'desk'));
   await host.viewer(file);

@@ -44,9 +44,9 @@ test('the portal answers each route as the route table describes it', async () =
     `post ${vms}/console`,
   ];
   const last = [`delete ${vms}/assignment`, `post ${vms}/stop`, 'post /auth/logout'];
-  // Routes that need a provider, a WebSocket or an open console have tests of their own.
+  // Routes that need a provider, a WebSocket, an open console or a checkpoint have tests of their own.
   const testable = Object.keys(operations).filter(
-    (route) => !/oidc|oauth|release-name|screen|side-channel|files/.test(route),
+    (route) => !/oidc|oauth|release-name|screen|side-channel|files|images\/|restore-points/.test(route),
   );
   const rest = testable.filter((route) => ![...first, ...last].includes(route));
   const isDelete = (route: string) => route.startsWith('delete');

@@ -2,6 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { deepStrictEqual } from 'node:assert';
+import { image as imageSchema } from '../../bff/src/api/images/schemas.ts';
+import { restorePoints as pointsSchema } from '../../bff/src/api/restore-points/schemas.ts';
 import type { ApiUser } from './api-user.ts';
 import { bareVm, disk, guestImage } from './manifests.ts';
 import { hotdesk, runToEnd, until } from './processes.ts';
@@ -34,6 +37,8 @@ export const waitForImage = (user: ApiUser, name: string, holds: (image: any) =>
     `${name} meets ${holds}`,
     async () => {
       const image = await user.must('GET', `api/images/${name}`);
+      // Parsing drops the keys that the schema lacks, so equality shows that every key is described.
+      deepStrictEqual(imageSchema.parse(image), image);
       if (holds(image)) return image;
       throw new Error(JSON.stringify(image));
     },
@@ -59,6 +64,7 @@ export const settledPoints = (user: ApiUser, vm: string, timeout?: number) =>
     `the restore points of ${vm} are settled`,
     async () => {
       const points = await user.must('GET', pointsPath(vm));
+      deepStrictEqual(pointsSchema.parse(points), points);
       return points.pending.length === 0 && points;
     },
     timeout,

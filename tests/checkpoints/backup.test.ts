@@ -28,7 +28,7 @@ import {
 } from '../support/checkpoints.ts';
 import { bareVm, disk, guestImage } from '../support/manifests.ts';
 import { stopProcess } from '../support/processes.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'hotdesk-backup, '));
