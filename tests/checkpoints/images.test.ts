@@ -185,13 +185,16 @@ test(
     const { host, alice } = await startHost([master, member, vmImage('room', 'master')]);
     const variable = '/sys/firmware/efi/efivars/Mark-12345678-1234-1234-1234-123456789abc';
     const identity = 'cat /sys/class/dmi/id/product_uuid /sys/class/net/eth0/address; hostname';
-    await alice.start('master');
+    // The firmware and GRUB would take what is typed at the serial port for keys.
+    const boot = (name: string) =>
+      alice.start(name).then(() => alice.waitForVm(name, { booted: true }, 120_000));
+    await boot('master');
     await host.inGuest('master', `printf '\\7\\0\\0\\0kept' >${variable}; ${writeMark('second', 'vdb')}`);
     const mastersIdentity = (await host.inGuest('master', identity)).split('\n');
     await alice.stop('master');
     expect((await publish(alice, 'room')).failure).toBeNull();
 
-    await alice.start('desk', { imageVersion: 1, state: 'running' });
+    expect((await boot('desk')).imageVersion).toBe(1);
     expect(await host.inGuest('desk', `tail -c 4 ${variable}; ${readMark('vdb')}`)).toBe('keptsecond');
     expect(await host.inGuest('desk', 'cat /sys/block/vdb/size')).toBe(String(300 * 2048));
     for (const line of (await host.inGuest('desk', identity)).split('\n'))
