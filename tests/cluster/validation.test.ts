@@ -32,6 +32,7 @@ const vmCases: [string, object, object][] = [
   ],
   ['rtcBase', { vm: { rtcBase: '2030-01-31T12:00:00' } }, { vm: { rtcBase: 'UTC+1' } }],
   ['rtcClock', { vm: { rtcClock: 'vm' } }, { vm: { rtcClock: 'vm\n' } }],
+  ['restorePoints', { restorePoints: { keep: 0 } }, { restorePoints: { keep: 51 } }],
   ['podLabels', { podLabels: labels(64) }, { podLabels: labels(65) }],
 ];
 const poolCases: [string, object, object][] = [

@@ -34,8 +34,14 @@ export const kubectl = (args: string[], input?: string) =>
 /** kubectl refuses fields that an old API server does not know, and would drop. The manual gives this flag too. */
 export const applyFlags = release < 25 ? ['--validate=false'] : [];
 
-export const apply = (items: object[]) =>
-  kubectl(['apply', ...applyFlags, '-f', '-'], JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
+/** Tests that begin together race to create the one ClusterRole, so the loser applies again. */
+export function apply(items: object[]) {
+  const attempt = () =>
+    kubectl(['apply', ...applyFlags, '-f', '-'], JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
+  return attempt().catch((error) =>
+    error.message.includes('(AlreadyExists)') ? attempt() : Promise.reject(error),
+  );
+}
 
 /** Sends one request, as the cluster's administrator unless another token is given. A PATCH is a merge patch. */
 export async function call(method: string, path: string, body?: object, token = adminToken) {
