@@ -25,8 +25,9 @@ export const [red, indigo] = [
 
 export const paintRed = String.raw`printf '\033[41m\033[J'`;
 
+/** The timeout is stated, as the cluster's tests would get five seconds, which one back-off of a reconnect can take. */
 export const connected = (page: Page) =>
-  expect(page.getByRole('status').filter({ hasText: /^Connected$/ })).toBeAttached();
+  expect(page.getByRole('status').filter({ hasText: /^Connected$/ })).toBeAttached({ timeout: 90_000 });
 
 /** Types a line, holding Shift where a person would on a US keyboard. `keyboard.type` never presses Shift. */
 export async function typeLine(page: Page, line: string) {
