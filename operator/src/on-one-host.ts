@@ -6,11 +6,14 @@ import { LocalHost } from './hosts/local/local-host.ts';
 import { serveLoans } from './hosts/local/loan-desk.ts';
 import { recordVmsFolder } from './hosts/local/vm-folders.ts';
 import { messageOf, type Log } from './log.ts';
+import { isConditionTrue } from './model/resource/conditions.ts';
+import { stoppedStatus } from './model/vm/status-change.ts';
 import { shouldRun } from './model/vm/vm.ts';
 import type { RunningOperator } from './operator.ts';
 import { EmbeddedStore } from './store/embedded/embedded-store.ts';
 import { ManifestFolder } from './manifests/manifest-folder.ts';
 import { Resources } from './store/resources.ts';
+import { writeStatus } from './store/write-status.ts';
 
 export interface OneHostOptions {
   vmsFolder: string;
@@ -24,6 +27,15 @@ export interface OneHostOptions {
   log: Log;
 }
 
+/**
+ * After a power cut or a restore, statuses say Running although no QEMU is left. They are put right before the portal
+ * answers. If the disk is too full for that, the VM controller does it later.
+ */
+async function clearVanishedRuns({ vms }: Resources, host: LocalHost): Promise<void> {
+  const vanished = vms.all().filter((vm) => isConditionTrue(vm, 'Running') && !host.instance(vm.metadata.name));
+  await Promise.allSettled(vanished.map((vm) => writeStatus(vms, vm, stoppedStatus(vm))));
+}
+
 export async function runOnOneHost(options: OneHostOptions): Promise<RunningOperator> {
   const { listenAddress, config, onConfigChange = () => () => undefined, log } = options;
   const [imageFolder, dataFolder] = [resolve(options.vmsFolder), resolve(options.dataFolder)];
@@ -34,6 +46,7 @@ export async function runOnOneHost(options: OneHostOptions): Promise<RunningOper
   const host = new LocalHost({ dataFolder, imageFolder, listenAddress, resources, config, log });
   // A VM whose file in the data folder is damaged must not count as deleted, or its guest would be shut down.
   await host.attach((name) => resources.vms.unreadable.has(name));
+  await clearVanishedRuns(resources, host);
   // Only backups need these, and a full disk must not keep the portal from starting.
   const warn = (error: unknown): undefined => void log.warn(`A backup may fail: ${messageOf(error)}`);
   await recordVmsFolder(dataFolder, imageFolder).catch(warn);

@@ -3,6 +3,10 @@ import { existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { configSchema } from '../../operator/src/config/config.ts';
+import { createLog } from '../../operator/src/log.ts';
+import { runOnOneHost } from '../../operator/src/on-one-host.ts';
+import { findQemu } from '../../operator/src/runner/qemu/daemon.ts';
 import { bareVm, disk, guestVm } from '../support/manifests.ts';
 import { runToEnd, until } from '../support/processes.ts';
 import { spiceAccepts } from '../support/viewers.ts';
@@ -53,6 +57,26 @@ test('a shutdown in the guest restarts the VM, or stops it with guestShutdownSto
   await host.restart('SIGKILL', async () => void (await host.inGuest('desk', shutDownSoon)));
   await alice.waitForVm('desk', { state: 'stopped' });
   expect(host.stored('vm', 'desk').spec.vm.state).toBe('Stopped');
+});
+
+test('after a power cut, no VM counts as running before it has a QEMU again', async () => {
+  const { host, alice } = await startHost([await bareVm('desk')]);
+  await alice.start('desk');
+  await host.restart('SIGKILL', async () => {
+    await (await findQemu(host.runFolder('desk')))!.end(0);
+    host.apply(await bareVm('desk', { vm: { state: 'Stopped' } }));
+    // The operator runs in this process, so that nothing can happen between its start and the look at it.
+    const operator = await runOnOneHost({
+      vmsFolder: host.vms,
+      dataFolder: host.data,
+      listenAddress: '127.0.0.1',
+      config: () => configSchema.parse({}),
+      log: createLog('silent'),
+    });
+    const { status } = operator.resources.vms.get('desk')!;
+    await operator.close();
+    expect(status.conditions).toContainEqual(expect.objectContaining({ type: 'Running', status: 'False' }));
+  });
 });
 
 test('a guest that is still booting gets the power button again until it shuts down', async () => {
