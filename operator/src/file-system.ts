@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { open, readFile, rename, rm, type FileHandle } from 'node:fs/promises';
+import { open, readFile, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
 export function hasCode(error: unknown, code: string): boolean {
@@ -59,4 +59,10 @@ export async function tryLock(path: string): Promise<FileHandle | undefined> {
   if (error) throw new Error(`Cannot lock ${path}: ${error.message}. Install flock, from util-linux.`);
   if (status !== 1) throw new Error(`Cannot lock ${path}: ${String(stderr).trim()}`);
   return undefined;
+}
+
+/** The space that the files take on their disk, without their holes. */
+export async function allocatedBytes(paths: string[]): Promise<number> {
+  const stats = await Promise.all(paths.map((path) => stat(path)));
+  return stats.reduce((sum, { blocks }) => sum + blocks * 512, 0);
 }

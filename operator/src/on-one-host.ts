@@ -32,7 +32,9 @@ export interface OneHostOptions {
  * answers. If the disk is too full for that, the VM controller does it later.
  */
 async function clearVanishedRuns({ vms }: Resources, host: LocalHost): Promise<void> {
-  const vanished = vms.all().filter((vm) => isConditionTrue(vm, 'Running') && !host.instance(vm.metadata.name));
+  const vanished = vms
+    .all()
+    .filter((vm) => isConditionTrue(vm, 'Running') && !host.instance(vm.metadata.name));
   await Promise.allSettled(vanished.map((vm) => writeStatus(vms, vm, stoppedStatus(vm))));
 }
 

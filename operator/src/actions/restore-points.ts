@@ -1,10 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { permissionsOn } from '../model/access/access.ts';
 import { seeRestorePointsVerdict, useRestorePointsVerdict } from '../model/access/checkpoint-access.ts';
 import type { Person } from '../model/access/person.ts';
 import { enforce, Refusal, type Verdict } from '../model/access/refusal.ts';
 import type { RestorePointTask } from '../model/checkpoint/records.ts';
-import { restorePointsOf, tenureOf } from '../model/checkpoint/restore-points.ts';
+import { newTaskId, restorePointsOf, tenureOf } from '../model/checkpoint/restore-points.ts';
 import { withoutHostPaths } from '../model/vm/failure.ts';
 import type { Operator } from '../operator.ts';
 import { writeStatus } from '../store/write-status.ts';
@@ -33,7 +32,7 @@ export async function askAboutRestorePoint(
   point?: string,
 ): Promise<string> {
   const { vms } = operator.resources;
-  const id = randomBytes(6).toString('hex');
+  const id = newTaskId();
   await runAction(operator, () => {
     const { vm, change } = requireRestorePoints(operator, person, name);
     if (action !== 'take' && !restorePointsOf(vm).some((each) => each.id === point))

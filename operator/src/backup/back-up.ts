@@ -8,7 +8,7 @@ import type { Loan } from '../hosts/local/loan.ts';
 import { recordedVmsFolder, vmFolder, vmPaths, vmsWithFolder } from '../hosts/local/vm-folders.ts';
 import { messageOf } from '../log.ts';
 import { isResourceName } from '../model/resource/metadata.ts';
-import { diskInfo } from '../runner/checkpoint/qemu-img.ts';
+import { diskInfo } from '../runner/launch/qemu-img.ts';
 import { requireDataFolder } from '../store/embedded/data-folder.ts';
 import { flushFileSystem } from './copy-file.ts';
 import {

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { open, type FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { MiB } from '../model/resource/sizes.ts';
-import { whileFlushing } from '../runner/checkpoint/qemu-img.ts';
+import { whileFlushing } from '../runner/launch/qemu-img.ts';
 
 const chunkBytes = MiB;
 const zeros = Buffer.alloc(chunkBytes);

@@ -11,7 +11,7 @@ import { RestorePointFolder } from '../runner/checkpoint/restore-point-folder.ts
 import { RunnerState } from '../runner/context/runner-state.ts';
 import { AgentChannel } from '../runner/guest/agent-channel.ts';
 import { findQemu } from '../runner/qemu/daemon.ts';
-import { Qmp } from '../runner/qemu/qmp.ts';
+import { openMonitor } from '../runner/qemu/monitor.ts';
 import { runFiles } from '../runner/qemu/run-files.ts';
 
 /** For a data folder that no `serve` is using, and whose lock the caller has. Its guests may still be running. */
@@ -33,8 +33,7 @@ export function lendDirectly(dataFolder: string): Lend {
     try {
       const { spec } = RunnerState.read(environment.runFolder, createLog()).current;
       const { disks, path: scratchParent } = await RestorePointFolder.of(spec.vm, environment);
-      const qmp = new Qmp(await qemu.connect(runFiles.qmp), 4 * 2 ** 20);
-      await qmp.execute('qmp_capabilities', undefined, 60_000);
+      const qmp = await openMonitor(qemu);
       await endCopies(qmp);
       const agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp);
       const place = { vmFolder: vmFolder(dataFolder, name), scratchParent, environment };

@@ -3,7 +3,7 @@ import { chmod, link, mkdir, readdir, rm, stat, truncate, utimes } from 'node:fs
 import { dirname, join, resolve } from 'node:path';
 import { ifPresent, succeeds, tryLock } from '../file-system.ts';
 import { recordVmsFolder } from '../hosts/local/vm-folders.ts';
-import { convertDisk } from '../runner/checkpoint/qemu-img.ts';
+import { convertDisk } from '../runner/launch/qemu-img.ts';
 import { isBeingRestored, markRestored, markRestoring } from '../store/embedded/data-folder.ts';
 import { checksumOf, copyWithChecksum, flushFileSystem } from './copy-file.ts';
 import * as format from './format.ts';

@@ -3,7 +3,7 @@ import { mkdir, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import { MiB } from '../model/resource/sizes.ts';
-import { convertDisk } from '../runner/checkpoint/qemu-img.ts';
+import { convertDisk } from '../runner/launch/qemu-img.ts';
 import { checksumOf, copyWithChecksum } from './copy-file.ts';
 import { storedPath, type Entry } from './format.ts';
 import type { Meter } from './progress.ts';

@@ -1,10 +1,9 @@
-import type { Host, Instance } from '../hosts/host.ts';
+import { isOutdated, type Host, type Instance } from '../hosts/host.ts';
 import { messageOf } from '../log.ts';
 import { backOff } from '../loop.ts';
 import type { Wait } from '../model/capacity.ts';
 import { isRestoreNext } from '../model/checkpoint/restore-points.ts';
 import { imageJobOf, restorePointJobOf, type DiskJob } from '../model/checkpoint/start-order.ts';
-import { changedSince } from '../model/vm/needs-restart.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
 import { isStoreError } from '../store/store.ts';
@@ -36,7 +35,8 @@ export class DiskJobs {
   ) {}
 
   /** Removes a job's instance that has ended, and stops one that is no longer wanted. */
-  async supervise(vm: Vm, { id, phase, error, startedWith = {} }: Instance, job: DiskJob): Promise<void> {
+  async supervise(vm: Vm, instance: Instance, job: DiskJob): Promise<void> {
+    const { id, phase, error } = instance;
     const { name } = vm.metadata;
     const last = this.ends.get(name);
     if (phase === 'ended' && last?.instance !== id) {
@@ -49,9 +49,7 @@ export class DiskJobs {
         retryAt: Date.now() + backOff(count, 1000, 300_000),
       });
     }
-    // A pending pod may be waiting for a node or an image that the spec no longer asks for.
-    const isOutdated = phase === 'pending' && changedSince(startedWith, vm.spec).length > 0;
-    if (phase === 'ended' || isOutdated || !this.wanted(vm).some((each) => each.id === job.id))
+    if (phase === 'ended' || isOutdated(instance, vm) || !this.wanted(vm).some((each) => each.id === job.id))
       await this.host.stop(name);
   }
 

@@ -1,4 +1,4 @@
-import type { VmEvent, Host, Instance } from '../hosts/host.ts';
+import { isOutdated, type VmEvent, type Host, type Instance } from '../hosts/host.ts';
 import { messageOf } from '../log.ts';
 import { backOff } from '../loop.ts';
 import type { Wait } from '../model/capacity.ts';
@@ -9,7 +9,6 @@ import { failedCondition, failureReasonOf, VmFailure, type FailureReason } from 
 import { idleStopAt } from '../model/vm/idle.ts';
 import { describeFaults } from '../model/resource/metadata.ts';
 import { undoConflictingResize } from '../model/vm/resize.ts';
-import { changedSince } from '../model/vm/needs-restart.ts';
 import { withFailure } from '../model/pool/quarantine.ts';
 import { mergeStatusChanges, stoppedStatus, type StatusChange } from '../model/vm/status-change.ts';
 import { isHandingOver, shouldRun, type Vm } from '../model/vm/vm.ts';
@@ -121,12 +120,7 @@ export class VmController {
   private async reconcileVm(observed: Vm, instance: Instance | undefined): Promise<number | undefined> {
     const { name, generation } = observed.metadata;
     let vm = observed;
-    // A pending pod may be waiting for a node or an image that the spec no longer asks for, so it is replaced.
-    const outdated =
-      instance?.phase === 'pending' &&
-      instance.startedWith &&
-      changedSince(instance.startedWith, vm.spec).length > 0;
-    if (instance && (!shouldRun(vm) || outdated)) await this.host.stop(name);
+    if (instance && (!shouldRun(vm) || isOutdated(instance, vm))) await this.host.stop(name);
     // A start undoes a Shut Down, even if the VM is stopped again before it has run.
     if (shouldRun(vm) && vm.status.left?.by === 'shutdown') vm = await this.write(vm, { left: null });
     await voidStalePassword(this.resources, vm, instance?.phase === 'live');

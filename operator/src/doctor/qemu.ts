@@ -12,8 +12,7 @@ import { runTool } from '../runner/launch/run-tool.ts';
 import { claimSpicePort } from '../runner/launch/spice-port.ts';
 import { startQemu } from '../runner/launch/start-qemu.ts';
 import { qemuProgram } from '../runner/qemu/daemon.ts';
-import { Qmp } from '../runner/qemu/qmp.ts';
-import { runFiles } from '../runner/qemu/run-files.ts';
+import { openMonitor } from '../runner/qemu/monitor.ts';
 import { failure, ok, warning, type Finding } from './finding.ts';
 
 /** Debian 12's, which is the oldest that Hotdesk is tested with. */
@@ -67,8 +66,7 @@ async function trialStart(folder: string, log: Log): Promise<void> {
   const port = await claimSpicePort(vm, environment);
   const { qemu } = await startQemu(vm, environment, port, log);
   try {
-    const qmp = new Qmp(await qemu.connect(runFiles.qmp), 1024 * 1024);
-    await qmp.execute('qmp_capabilities');
+    const qmp = await openMonitor(qemu, 10_000);
     await qmp.execute('query-status');
   } catch (error) {
     await qemu.end(5000);

@@ -1,6 +1,7 @@
 import type { Capacity } from '../model/capacity.ts';
 import type { StartOrder } from '../model/checkpoint/start-order.ts';
 import type { Fingerprint } from '../model/vm/needs-restart.ts';
+import { changedSince } from '../model/vm/needs-restart.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import type { ConditionUpdate } from '../model/resource/conditions.ts';
 
@@ -31,6 +32,11 @@ export interface VmEvent {
 }
 
 /** Where runners and disks live: in a Kubernetes cluster, or on this machine. Every `name` is a VM's name. */
+/** A pending pod may be waiting for a node or an image that the spec no longer asks for. It is then replaced. */
+export function isOutdated({ phase, startedWith }: Instance, { spec }: Vm): boolean {
+  return phase === 'pending' && !!startedWith && changedSince(startedWith, spec).length > 0;
+}
+
 export interface Host {
   instance(name: string): Instance | undefined;
   /** The names of all VMs that have an instance, including VMs that have been deleted. */

@@ -53,7 +53,6 @@ export class JobRunner {
 
   private async prepareDisks(): Promise<void> {
     const vm = this.vm();
-    await recoverDisks(vm, this.options);
     await beginFromImage(vm, this.options);
     for (const disk of hardDisks(vm.spec.vm)) await prepareDisk(disk, this.options.environment);
   }
@@ -83,7 +82,7 @@ export class JobRunner {
       environment,
       log,
       signal: this.stopped.signal,
-      prepareDisks: () => this.prepareDisks(),
+      prepareDisks: () => recoverDisks(this.vm(), this.options).then(() => this.prepareDisks()),
       onProgress(next) {
         reporter.runIn(next.step === progress?.step ? progressIntervalMs : 0);
         progress = next;

@@ -24,7 +24,8 @@ import type { RunnerState } from './context/runner-state.ts';
 import type { Subsystem } from './context/subsystem.ts';
 import { noAnswerMessage, Power, type Termination } from './guest/power.ts';
 import type { Daemon } from './qemu/daemon.ts';
-import { Qmp } from './qemu/qmp.ts';
+import { openMonitor } from './qemu/monitor.ts';
+import type { Qmp } from './qemu/qmp.ts';
 import { Screens } from './console/screens.ts';
 import type { RunnerOptions } from './context/options.ts';
 import { LiveCheckpoints } from './checkpoint/live-checkpoints.ts';
@@ -129,8 +130,7 @@ export class Runner {
 
   private async supervise(qemu: Daemon, state: RunnerState, adopted: boolean): Promise<Termination> {
     const { environment, log } = this.options;
-    const qmp = new Qmp(await qemu.connect(runFiles.qmp), 4 * 2 ** 20);
-    await this.negotiateQmp(qmp, adopted);
+    const qmp = await this.connect(qemu, adopted);
     const facts = (): VmFacts => this.currentFacts() ?? this.lastFacts;
     const context = { qemu, qmp, state, adopted, environment, log, facts, changed: this.changed };
     const channel = (this.agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp));
@@ -172,7 +172,7 @@ export class Runner {
   }
 
   /** The status of an adopted VM still says Running, so report it as stalled if QEMU is slow to answer. */
-  private async negotiateQmp(qmp: Qmp, adopted: boolean): Promise<void> {
+  private async connect(qemu: Daemon, adopted: boolean): Promise<Qmp> {
     const { source, log } = this.options;
     const reportStall = async (): Promise<void> => {
       const vm = this.currentFacts()?.vm;
@@ -181,7 +181,7 @@ export class Runner {
     };
     const stallReporter = new Loop(reportStall, (error) => log.warn(messageOf(error)));
     if (adopted) stallReporter.runIn(10_000);
-    await qmp.execute('qmp_capabilities', undefined, 120_000).finally(() => stallReporter.stop());
+    return openMonitor(qemu).finally(() => stallReporter.stop());
   }
 
   private startLoops(subsystems: Subsystem[]): void {

@@ -2,6 +2,7 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import * as z from 'zod';
+import { allocatedBytes } from '../../file-system.ts';
 import { diskIn, unfinished } from '../../runner/checkpoint/checkpoint.ts';
 import {
   checkJobs,
@@ -10,7 +11,7 @@ import {
   exportUrl,
   type RunningMachine,
 } from '../../runner/checkpoint/live-copy.ts';
-import { allocatedBytes, ownState, withRoom } from '../../runner/checkpoint/machine-files.ts';
+import { ownState, withRoom } from '../../runner/checkpoint/machine-files.ts';
 import type { RunnerEnvironment } from '../../runner/context/environment.ts';
 
 /** By path within the VM's folder, what to read in place of a file that is in use: another file there, or an NBD export. */
@@ -31,7 +32,7 @@ export type Borrower = (loan: Loan) => Promise<void>;
 export const stoppedLoan: Loan = { substitutes: {}, confirm: () => Promise.resolve() };
 
 /**
- * QEMU writes only beside the VM's own disks, so a slow or failing backup medium never holds up the guest. An overlay is
+ * QEMU writes only beside the VM's own disks, so the guest does not depend on the backup's medium. An overlay is
  * copied there first, since an export would include its base image. A raw disk, which may be huge, is exported.
  */
 export async function lendRunning(

@@ -5,10 +5,14 @@ import { matches, type Person, type Subject } from './person.ts';
 const permissions = ['start', 'stop', 'reset', 'accessConsole', 'takeConsole', 'resize', 'restore'] as const;
 export type Permission = (typeof permissions)[number];
 
+export const granteeFields = {
+  user: z.string().optional().describe('The user who is granted this. Give either user or role.'),
+  role: z.string().optional().describe('The role that is granted this.'),
+};
+
 export function grantSchema(byDefault: Permission[]) {
   return z.object({
-    user: z.string().optional().describe('The user who is granted this. Give either user or role.'),
-    role: z.string().optional().describe('The role that is granted this.'),
+    ...granteeFields,
     may: z
       .array(z.enum([...permissions, '*']))
       .default(byDefault)

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { validateGrants } from '../access/permissions.ts';
+import { granteeFields, validateGrants } from '../access/permissions.ts';
 import { conditionSchema } from '../resource/conditions.ts';
 import { deadlineAfter, isDuration } from '../resource/duration.ts';
-import { counter, optionalText } from '../resource/fields.ts';
+import { counter, observedGeneration } from '../resource/fields.ts';
 import { isResourceName, metadataSchema, type FieldFault } from '../resource/metadata.ts';
 import { checkRange } from '../vm/machine-validation.ts';
 import { bootSigns, jobFailureSchema, versionSchema } from './records.ts';
@@ -10,8 +10,7 @@ import { bootSigns, jobFailureSchema, versionSchema } from './records.ts';
 export const imageLimits = { keep: [1, 100], noteLength: 500, trialMs: 2 * 3600_000 } as const;
 
 const imageGrantSchema = z.object({
-  user: optionalText('The user who is granted this. Give either user or role.'),
-  role: optionalText('The role that is granted this.'),
+  ...granteeFields,
   may: z
     .array(z.enum(['publish', '*']))
     .default(['publish'])
@@ -46,10 +45,7 @@ const publicationSchema = z.object({
 });
 
 const imageStatusSchema = z.object({
-  observedGeneration: z
-    .int()
-    .optional()
-    .describe('The metadata.generation that the controller last acted on.'),
+  observedGeneration,
   current: z.int().optional().describe('The version with which new disks begin.'),
   versions: z.array(versionSchema).default([]).describe('The versions, oldest first.'),
   lastVersion: counter('The highest number that a version has had.'),

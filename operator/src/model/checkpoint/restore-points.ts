@@ -1,4 +1,5 @@
 /** Which restore points a VM has, which it is to lose, and when it is to take the next. */
+import { randomBytes } from 'node:crypto';
 import { parseTime } from '../resource/conditions.ts';
 import { deadlineAfter } from '../resource/duration.ts';
 import { validateVmSpec } from '../vm/vm-validation.ts';
@@ -8,6 +9,10 @@ import type { RestorePoint, RestorePointTask } from './records.ts';
 export const maxRestorePointTasks = 8;
 /** After a failure, the next unasked restore point is tried this soon at the latest. */
 const retryMs = 10 * 60_000;
+
+/** A restore point gets the id of the task that takes it. */
+export const newTaskId = (): string => randomBytes(6).toString('hex');
+export const isTaskId = (text: string): boolean => /^[\da-f]{12}$/.test(text);
 
 /** Changes whenever the VM changes hands. Restore points and tasks from another tenure are void. */
 export function tenureOf({ status }: Vm): string {

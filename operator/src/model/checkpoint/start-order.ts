@@ -78,11 +78,12 @@ export function imageJobOf(image: Image, master: Vm, users: () => VmFacts[]): Im
   // Tidying up can wait until nobody wants the master.
   if (!job || (report?.id === job.id && report.step === 'done') || (!job.publication && shouldRun(master)))
     return undefined;
+  const members = job.publication ? users() : [];
   const publication = job.publication && {
     ...job.publication,
     after: lastVersion,
-    waitFor: signToWaitFor(image, master, users()),
-    cds: sharedCds(master, users()),
+    waitFor: signToWaitFor(image, master, members),
+    cds: sharedCds(master, members),
     timeoutMs: deadlineAfter(image.spec.trial.timeout, 0),
   };
   return { kind: 'image', id: job.id, image: image.metadata.name, discard: discarded, publication };

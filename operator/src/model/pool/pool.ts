@@ -4,7 +4,13 @@ import { conditionSchema, parseTime } from '../resource/conditions.ts';
 import { metadataSchema } from '../resource/metadata.ts';
 import { grantSchema } from '../access/permissions.ts';
 import { vmSpecSchema } from '../vm/vm-spec.ts';
-import { captionFields, counter, offByDefault, optionalText } from '../resource/fields.ts';
+import {
+  captionFields,
+  counter,
+  offByDefault,
+  optionalText,
+  observedGeneration,
+} from '../resource/fields.ts';
 
 export const maxPoolSize = 5000;
 
@@ -38,10 +44,7 @@ const poolSpecSchema = z.object({
 });
 
 const poolStatusSchema = z.object({
-  observedGeneration: z
-    .int()
-    .optional()
-    .describe('The metadata.generation that the controller last acted on.'),
+  observedGeneration,
   size: counter('How many VMs belong to the pool.'),
   free: counter('How many members have no holder and have not failed.'),
   working: z.int().optional().describe('How many members, free or not, could go to the next in line.'),

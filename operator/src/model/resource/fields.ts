@@ -5,6 +5,11 @@ export const optionalText = (description: string) => z.string().optional().descr
 export const counter = (description: string) => z.int().default(0).describe(description);
 export const offByDefault = (description: string) => z.boolean().default(false).describe(description);
 
+export const observedGeneration = z
+  .int()
+  .optional()
+  .describe('The metadata.generation that the controller last acted on.');
+
 export const captionLimits = { displayName: 80, description: 400 };
 
 /** How a VM or a pool is presented to people. */

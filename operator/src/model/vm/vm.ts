@@ -3,16 +3,13 @@ import { checkpointStatusFields } from '../checkpoint/records.ts';
 import { findCondition, conditionSchema, isConditionTrue } from '../resource/conditions.ts';
 import { metadataSchema } from '../resource/metadata.ts';
 import { vmSpecSchema } from './vm-spec.ts';
-import { counter, offByDefault, optionalText } from '../resource/fields.ts';
+import { counter, offByDefault, optionalText, observedGeneration } from '../resource/fields.ts';
 
 export const departures = ['logout', 'shutdown'] as const;
 export type Departure = (typeof departures)[number];
 
 const vmStatusSchema = z.object({
-  observedGeneration: z
-    .int()
-    .optional()
-    .describe('The metadata.generation that the controller last acted on.'),
+  observedGeneration,
   runnerVersion: optionalText('The version of the runner.'),
   cpus: counter('The CPUs that the guest has.'),
   ram: z.union([z.string(), z.number()]).default('0').describe('The RAM that the guest has.'),

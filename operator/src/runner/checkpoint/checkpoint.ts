@@ -3,10 +3,10 @@
  * each hard disk, and the machine's state. It is written under another name and then renamed, and it is renamed before it
  * is deleted. So after a crash each checkpoint is whole, and `sweep` removes the rest.
  */
-import { mkdir, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import * as z from 'zod';
-import { ifPresent, syncFolder, writeAtomically } from '../../file-system.ts';
+import { allocatedBytes, ifPresent, syncFolder, writeAtomically } from '../../file-system.ts';
 import { messageOf } from '../../log.ts';
 import { tryParseJson } from '../../model/resource/json.ts';
 
@@ -23,7 +23,7 @@ const descriptionSchema = z.object({
 });
 
 export type Description = Omit<z.output<typeof descriptionSchema>, 'format'>;
-export type Checkpoint = Description & { name: string; folder: string; bytes: number };
+export type Checkpoint = Description & { name: string; bytes: number };
 
 export const diskIn = (folder: string, disk: string): string => join(folder, `${disk}.qcow2`);
 export const unfinished = (folder: string): string => `${folder}.new`;
@@ -66,8 +66,8 @@ export async function readDescription(folder: string): Promise<Description> {
 async function readCheckpoint(parent: string, name: string): Promise<Checkpoint> {
   const folder = join(parent, name);
   const description = await readDescription(folder);
-  const sizes = await Promise.all(description.disks.map((disk) => stat(diskIn(folder, disk.name))));
-  return { ...description, name, folder, bytes: sizes.reduce((sum, { blocks }) => sum + blocks * 512, 0) };
+  const bytes = await allocatedBytes(description.disks.map((disk) => diskIn(folder, disk.name)));
+  return { ...description, name, bytes };
 }
 
 export async function checkpointNames(parent: string): Promise<string[]> {

@@ -9,7 +9,7 @@ import type { RunnerEnvironment } from '../context/environment.ts';
 import * as checkpoints from './checkpoint.ts';
 import { versionFolder } from './from-version.ts';
 import { copyDisks, copyState, placeDisks, withRoom, sharedState } from './machine-files.ts';
-import { standAloneBytes } from './qemu-img.ts';
+import { standAloneBytes } from '../launch/qemu-img.ts';
 import { endTrial, TrialFailure, tryVersion } from './trial.ts';
 
 export type ImageReport = Omit<NonNullable<VmStatus['imageJob']>, 'id'>;

@@ -1,7 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import pLimit from 'p-limit';
 import type { RestorePointTask } from '../../model/checkpoint/records.ts';
-import { nextPointDueAt, tenureOf } from '../../model/checkpoint/restore-points.ts';
+import { newTaskId, nextPointDueAt, tenureOf } from '../../model/checkpoint/restore-points.ts';
 import { deadlineAfter } from '../../model/resource/duration.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import type { Vm } from '../../model/vm/vm.ts';
@@ -94,6 +93,6 @@ export class LiveCheckpoints implements Subsystem {
 }
 
 function unaskedTask(vm: Vm): RestorePointTask {
-  const id = randomBytes(6).toString('hex');
+  const id = newTaskId();
   return { id, action: 'take', point: id, tenure: tenureOf(vm) };
 }

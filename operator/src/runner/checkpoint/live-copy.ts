@@ -11,7 +11,7 @@ import type { Qmp } from '../qemu/qmp.ts';
 import { runFiles } from '../qemu/run-files.ts';
 import { diskIn } from './checkpoint.ts';
 import { copyState, linkBase, ownState, type PlacedDisk } from './machine-files.ts';
-import { whileFlushing } from './qemu-img.ts';
+import { whileFlushing } from '../launch/qemu-img.ts';
 
 /** Begins the names of our jobs, nodes and exports in QEMU, by which a later runner finds them. */
 const prefix = 'copy-of-';

@@ -1,5 +1,5 @@
 /** Finds the files that make up a VM, and copies those of a stopped one into a checkpoint. */
-import { link, readFile, realpath, stat, statfs, symlink } from 'node:fs/promises';
+import { link, readFile, realpath, statfs, symlink } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { ifPresent, writeAtomically } from '../../file-system.ts';
 import { describeSize } from '../../model/resource/sizes.ts';
@@ -11,7 +11,7 @@ import { variablesFile } from '../launch/firmware.ts';
 import { machineTypeFile } from '../launch/identity.ts';
 import { tpmStateFile } from '../launch/tpm.ts';
 import { diskIn } from './checkpoint.ts';
-import { convertDisk, diskInfo, type Conversion, type DiskInfo } from './qemu-img.ts';
+import { convertDisk, diskInfo, type Conversion, type DiskInfo } from '../launch/qemu-img.ts';
 
 /** What a copy of a machine takes with it. The TPM holds secrets, so only the same machine ever gets its state. */
 export const sharedState = [variablesFile, machineTypeFile];
@@ -44,11 +44,6 @@ export async function linkBase(disk: PlacedDisk, folder: string): Promise<DiskIn
   const [base, name] = [await realpath(disk.files.base), join(folder, basename(disk.files.base))];
   await link(base, name).catch(() => symlink(base, name));
   return info;
-}
-
-export async function allocatedBytes(paths: string[]): Promise<number> {
-  const stats = await Promise.all(paths.map((path) => stat(path)));
-  return stats.reduce((sum, { blocks }) => sum + blocks * 512, 0);
 }
 
 /** The bytes that the copies under way in this process may yet take. */

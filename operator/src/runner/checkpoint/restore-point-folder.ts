@@ -2,22 +2,16 @@
 import { mkdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
-import { ifPresent, syncFolder, writeAtomically } from '../../file-system.ts';
+import { allocatedBytes, ifPresent, syncFolder, writeAtomically } from '../../file-system.ts';
 import type { Log } from '../../log.ts';
 import type { RestorePoint, RestorePointTask } from '../../model/checkpoint/records.ts';
+import { isTaskId } from '../../model/checkpoint/restore-points.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
 import { stampOf } from '../launch/overlay.ts';
 import * as checkpoints from './checkpoint.ts';
-import {
-  allocatedBytes,
-  copyState,
-  ownState,
-  placeDisks,
-  withRoom,
-  type PlacedDisk,
-} from './machine-files.ts';
-import { convertDisk, diskInfo } from './qemu-img.ts';
+import { copyState, ownState, placeDisks, withRoom, type PlacedDisk } from './machine-files.ts';
+import { convertDisk, diskInfo } from '../launch/qemu-img.ts';
 
 export const restorePointsFolder = 'restore-points';
 
@@ -142,7 +136,7 @@ export class RestorePointFolder {
 
   /** The id comes from the VM's status, and becomes a path. */
   private folderOf(point: string): string {
-    if (!/^[\da-f]{12}$/.test(point)) throw new Error(`${JSON.stringify(point)} is no restore point's id.`);
+    if (!isTaskId(point)) throw new Error(`${JSON.stringify(point)} is no restore point's id.`);
     return join(this.path, point);
   }
 }

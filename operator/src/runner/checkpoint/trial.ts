@@ -14,10 +14,10 @@ import { prepareLaunch } from '../launch/launch.ts';
 import { startTpm, stopTpm } from '../launch/tpm.ts';
 import { commandLine } from '../qemu/command-line.ts';
 import { Daemon, findQemu, qemuProgram } from '../qemu/daemon.ts';
-import { Qmp } from '../qemu/qmp.ts';
+import { openMonitor } from '../qemu/monitor.ts';
 import { runFiles } from '../qemu/run-files.ts';
 import { createFromVersion, type Origin } from './from-version.ts';
-import { endsWithUs } from './qemu-img.ts';
+import { endsWithUs } from '../launch/qemu-img.ts';
 import { awaitBoot, type TrialGuest } from './trial-watch.ts';
 
 /** The picture is kept in a resource's status. */
@@ -110,8 +110,7 @@ export async function tryVersion(trial: Trial): Promise<Pick<Version, 'bootSign'
     if (vm.spec.vm.useTpm) await startTpm(environment);
     const args = commandLine(vm.spec.vm, { ...launch, hasPassword: true, logsFirmware: true });
     qemu = await Daemon.start(qemuProgram, runFolder, args, [...endsWithUs, ...launch.launcher]);
-    const qmp = new Qmp(await qemu.connect(runFiles.qmp), 4 * 2 ** 20);
-    await qmp.execute('qmp_capabilities', undefined, 120_000);
+    const qmp = await openMonitor(qemu);
     guest = { qemu, qmp, runFolder, agent: new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp) };
     const bootSign = await awaitBoot(guest, trial.publication, trial.signal);
     const sharesIdentity = await hasOtherMachineId(guest.agent, launch.uuid).catch(() => undefined);

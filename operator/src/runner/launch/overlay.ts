@@ -1,9 +1,9 @@
 /** An overlay is a qcow2 disk that holds only what differs from its base image. */
 import { chmod, link, open, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
 import { basename } from 'node:path';
-import * as z from 'zod';
 import { ifPresent, readIfPresent, writeAtomically } from '../../file-system.ts';
 import { requireImage } from './image.ts';
+import { diskInfo } from './qemu-img.ts';
 import { runTool } from './run-tool.ts';
 
 export interface OverlayFiles {
@@ -63,7 +63,6 @@ export async function checkAndGrowOverlay(field: string, size: number, files: Ov
       `${field}: the base image has changed since this disk was made from it. Put the old one back as ${base}. If it is the same, remove ${stamp}.`,
     );
   }
-  const info = await runTool(field, 'qemu-img', ['info', '-f', 'qcow2', '--output', 'json', overlay]);
-  if (z.object({ 'virtual-size': z.number() }).parse(JSON.parse(info))['virtual-size'] < size)
+  if ((await diskInfo(overlay, 'qcow2', field)).bytes < size)
     await runTool(field, 'qemu-img', ['resize', '-f', 'qcow2', overlay, String(size)]);
 }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
-import { runTool } from '../launch/run-tool.ts';
+import { runTool } from './run-tool.ts';
 
 export type DiskFormat = 'raw' | 'qcow2';
 
@@ -26,16 +26,8 @@ const infoSchema = z
 export type DiskInfo = z.output<typeof infoSchema>;
 
 /** The format is always given, because a guest can write any header into a raw disk. A QEMU may be using the file. */
-export async function diskInfo(path: string, format: DiskFormat): Promise<DiskInfo> {
-  const json = await runTool('spec.vm.disks', 'qemu-img', [
-    'info',
-    '-U',
-    '-f',
-    format,
-    '--output',
-    'json',
-    path,
-  ]);
+export async function diskInfo(path: string, format: DiskFormat, field = 'spec.vm.disks'): Promise<DiskInfo> {
+  const json = await runTool(field, 'qemu-img', ['info', '-U', '-f', format, '--output', 'json', path]);
   return infoSchema.parse(JSON.parse(json));
 }
 
