@@ -14,7 +14,14 @@ test('one colour is blank, also with a pointer, but not with a line of text or a
   expect(isBlank(picture([5, 0], [5, 90]))).toBe(false);
 });
 
-test("QEMU's line of text in the middle is blank, and a dialog there is not", () => {
-  expect(isBlank(picture([20, 42], [180, 58]))).toBe(true);
-  expect(isBlank(picture([20, 20], [180, 80]))).toBe(false);
+test("QEMU's line of text is blank, and a dialog is not", () => {
+  expect(isBlank(picture([60, 42], [140, 58]))).toBe(true);
+  expect(isBlank(picture([60, 20], [140, 80]))).toBe(false);
+});
+
+test('what a resize leaves of the last picture is blank: the text off centre, and a transparent margin', () => {
+  expect(isBlank(picture([120, 92], [199, 98]))).toBe(true);
+  const grown = picture();
+  for (let at = 200 * 50; at < 200 * 100; at++) grown.data[at * 4 + 3] = 0;
+  expect(isBlank(grown)).toBe(true);
 });
