@@ -88,9 +88,6 @@ export { FileFaultsError, formatFault, type Diagnostics, type FileFault } from '
 export { readYamlFile } from './yaml/yaml-file.ts';
 
 // `hotdesk backup` and `hotdesk restore`
-export { backUp } from './backup/back-up.ts';
-export type { TransferOptions } from './backup/progress.ts';
-export { restoreBackup } from './backup/restore.ts';
 
 // `hotdesk build-image`, and the demo's desktop
 export { describeProgress, startImageBuild } from './image-builder/image-build.ts';

@@ -15,7 +15,7 @@ import { disk } from '../support/manifests.ts';
 import { runToEnd, until } from '../support/processes.ts';
 import { median, numbered, report, timed, withUnit } from './figures.ts';
 
-const rounds = numbered(5);
+const rounds = numbered(9);
 const seconds = (times: number[]) => withUnit(median(times) / 1000, 's');
 
 /** The times of `qemu-img convert`, which leaves its copy in the page cache, and with the flush that makes it safe. */

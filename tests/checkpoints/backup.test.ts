@@ -64,7 +64,7 @@ test(
     expect(await host.qemuPid('desk')).toBe(pid);
     await expect.poll(() => leftovers(host.data)).toEqual([]);
     const [backup] = readdirSync(target).filter((name) => name !== '.lock');
-    execFileSync('sha256sum', ['--check', '--strict', 'SHA256SUMS'], { cwd: join(target, backup) });
+    execFileSync('xxhsum', ['--check', '--strict', 'XXH64SUMS'], { cwd: join(target, backup) });
     expect(statSync(join(target, backup)).mode & 0o077).toBe(0);
     const stored = filesIn(target).reduce((sum, path) => sum + statSync(join(target, path)).size, 0);
     expect(stored, 'the base image and the version, once each').toBeLessThan(
@@ -126,7 +126,7 @@ test('a damaged or interrupted backup is recognised, and an earlier one stays go
     [(copy) => writeFileSync(join(copy, 'store/vm/desk.json'), '{}'), /desk.json does not match/],
     [(copy) => rmSync(join(copy, 'store/secret/hotdesk-keys.json')), /hotdesk-keys.json is missing/],
     [(copy) => appendFileSync(join(copy, 'backup.json'), ' '), /backup.json does not match/],
-    [(copy) => rmSync(join(copy, 'SHA256SUMS')), /SHA256SUMS is missing/],
+    [(copy) => rmSync(join(copy, 'XXH64SUMS')), /XXH64SUMS is missing/],
   ];
   for (const [i, [damage, message]] of damages.entries()) {
     const copy = join(folder, `copy-${i}`);

@@ -84,7 +84,7 @@ test('a backup or a restore that is killed, or loses serve, QEMU or its room, sp
   process.kill((await host.qemuPid('desk'))!, 'SIGKILL');
   process.kill(pid, 'SIGKILL');
   expect((await exit)[0]).toBe(0);
-  execFileSync('sha256sum', ['--check', 'SHA256SUMS'], { cwd: join(target, first) });
+  execFileSync('xxhsum', ['--check', 'XXH64SUMS'], { cwd: join(target, first) });
 
   ({ command } = await launchCaught('restore', '--data', copy, target));
   await stopProcess(command.child, 'SIGKILL');

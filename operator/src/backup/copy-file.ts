@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import { open, type FileHandle } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { MiB } from '../model/resource/sizes.ts';
 import { whileFlushing } from '../runner/launch/qemu-img.ts';
+import { startChecksum } from './checksum.ts';
 
 const chunkBytes = MiB;
 const zeros = Buffer.alloc(chunkBytes);
@@ -27,7 +27,7 @@ async function digest(
   const { size } = await source.stat();
   const length = Math.min(chunkBytes, size + 1);
   let [buffer, spare] = [Buffer.allocUnsafe(length), Buffer.allocUnsafe(length)];
-  const sum = createHash('sha256');
+  const sum = await startChecksum();
   let position = 0;
   for (let { bytesRead } = await source.read(buffer); bytesRead > 0; [buffer, spare] = [spare, buffer]) {
     signal.throwIfAborted();
@@ -43,16 +43,16 @@ async function digest(
     onProgress?.(Math.min(1, position / size));
   }
   await target?.truncate(position);
-  return sum.digest('hex');
+  return sum.hex();
 }
 
-/** Resolves with the file's SHA-256. */
+/** Resolves with the file's checksum. */
 export async function checksumOf(path: string, reading: Reading): Promise<string> {
   const source = await open(path);
   return digest(source, undefined, reading).finally(() => source.close());
 }
 
-/** Copies a file sparsely, and resolves with its SHA-256. A small file is left for `flushFileSystem`. */
+/** Copies a file sparsely, and resolves with its checksum. A small file is left for `flushFileSystem`. */
 export async function copyWithChecksum(from: string, to: string, reading: Reading): Promise<string> {
   const source = await open(from);
   let sum = '';

@@ -1,21 +1,21 @@
 /**
- * A backup is a folder that mirrors the data folder, with `backup.json` as its table of contents and `SHA256SUMS` in the
- * format of sha256sum. It is named after its time, and has the ending `.partial` until all of it is flushed.
+ * A backup is a folder that mirrors the data folder, with `backup.json` as its table of contents and `XXH64SUMS` in the
+ * format of xxhsum. It is named after its time, and has the ending `.partial` until all of it is flushed.
  */
-import { hash } from 'node:crypto';
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { ifPresent, readIfPresent } from '../file-system.ts';
 import { tryParseJson } from '../model/resource/json.ts';
+import { checksumOfText } from './checksum.ts';
 
 const contentsFile = 'backup.json';
-const checksumsFile = 'SHA256SUMS';
+const checksumsFile = 'XXH64SUMS';
 export const partialEnding = '.partial';
 /** Where the files of the `--vms` folder are, in a backup and in the data folder that is restored from it. */
 export const manifestsFolder = 'manifests';
 
-/** Whether a relative path stays within its folder, and can be written on one line of `SHA256SUMS` as it is. */
+/** Whether a relative path stays within its folder, and can be written on one line of `XXH64SUMS` as it is. */
 export function isPlainPath(path: string): boolean {
   return !/[\p{Cc}\\]/u.test(path) && path.split('/').every((part) => !['', '.', '..'].includes(part));
 }
@@ -64,7 +64,7 @@ export async function writeContents(
   checksums: Map<string, string>,
 ): Promise<void> {
   const text = `${JSON.stringify(contents, null, 1)}\n`;
-  const lines = [...checksums, [contentsFile, hash('sha256', text)]].map(
+  const lines = [...checksums, [contentsFile, await checksumOfText(text)]].map(
     ([file, sum]) => `${sum}  ${file}\n`,
   );
   await writeFile(join(folder, contentsFile), text, { mode: 0o600 });
@@ -81,8 +81,8 @@ export async function readContents(
   );
   if (text === undefined || sums === undefined)
     throw new DamagedBackup(`${text === undefined ? contentsFile : checksumsFile} is missing`);
-  const checksums = new Map(sums.split('\n').map((line) => [line.slice(66), line.slice(0, 64)]));
-  if (checksums.get(contentsFile) !== hash('sha256', text))
+  const checksums = new Map(sums.split('\n').map((line) => [line.slice(18), line.slice(0, 16)]));
+  if (checksums.get(contentsFile) !== (await checksumOfText(text)))
     throw new DamagedBackup(`${contentsFile} does not match its checksum`);
   const contents = tryParseJson(contentsSchema, text);
   if (!contents)
