@@ -1,4 +1,10 @@
-import { backUp, describeSize, messageOf, restoreBackup, type TransferOptions } from '@hotdesk/operator/backup';
+import {
+  backUp,
+  describeSize,
+  messageOf,
+  restoreBackup,
+  type TransferOptions,
+} from '@hotdesk/operator/backup';
 import { resolve } from 'node:path';
 import { abortOnSignals, ProgressLine } from './terminal.ts';
 

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bareVm, disk, guestImage, guestVm } from '../support/manifests.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 test("a new VM gets QEMU's newest machine type, and others keep theirs or are told what to do", async () => {
   const names = ['new', 'existing', 'taken-over', 'dropped'];

@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { bareVm, disk, guestImage, guestVm } from '../support/manifests.ts';
 import { OneHost } from '../support/one-host.ts';
 import { until } from '../support/processes.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 const bytes = (hex: string) => `printf '${hex.replaceAll(' ', '').replaceAll(/../g, '\\x$&')}'`;
 const tpm = (hex: string) =>

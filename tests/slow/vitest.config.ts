@@ -4,5 +4,5 @@ import base from '../../vitest.config.ts';
 
 export default defineConfig({
   root: join(import.meta.dirname, '../..'),
-  test: { ...base.test, include: ['tests/checkpoints/*.test.ts'] },
+  test: { ...base.test, include: ['tests/slow/*.test.ts'] },
 });

@@ -14,7 +14,7 @@ import { bareVm, disk, guestVm, poolFrom } from '../support/manifests.ts';
 import type { OneHost } from '../support/one-host.ts';
 import { until } from '../support/processes.ts';
 import { openScreen } from '../support/screen.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 const release = (user: ApiUser, pool: string) => user.must('DELETE', `api/pools/${pool}/assignment`);
 const fleet = (admin: ApiUser) => admin.must('GET', 'api/fleet');

@@ -15,7 +15,7 @@ import {
 } from '../support/checkpoints.ts';
 import { bareVm, disk, poolFrom } from '../support/manifests.ts';
 import { until } from '../support/processes.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 const ids = async (user: any, vm: string) =>
   (await user.must('GET', pointsPath(vm))).items.map(({ id }: any) => id);
