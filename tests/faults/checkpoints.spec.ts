@@ -1,12 +1,13 @@
 /** On one host, the runners and the jobs are in the portal's process, so killing it kills them too. */
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, readFileSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '../e2e/fixtures.ts';
 import {
   beginPublishing,
   checkDisks,
   diskVm,
+  fillUp,
   goBack,
   leftovers,
   pointsPath,
@@ -167,18 +168,14 @@ test('on a full disk, publishing and restore points fail with the cause, and wor
   Object.assign(host, { data: join(inside, 'data') });
   const alice = await host.signIn('alice');
   const filler = join(inside, 'filler');
-  const leaveFree = (bytes: number) => {
-    const { bavail, bsize } = statfsSync(inside);
-    writeFileSync(filler, Buffer.alloc(bavail * bsize - bytes, 1));
-  };
   await alice.start('master', { booted: true });
   await host.inGuest('master', `dd if=/dev/urandom of=/dev/vda bs=1M seek=100 count=8; ${writeMark('old')}`);
   const point = await takePoint(alice, 'master');
   await host.inGuest('master', writeMark('new'));
 
-  leaveFree(4 * 2 ** 20);
+  fillUp(inside, 4 * 2 ** 20);
   expect((await alice.call('POST', pointsPath('master'))).body.detail).toMatch(
-    /not enough disk space: this needs 8.\d MiB/,
+    /not enough disk space: this needs 8(\.\d)? MiB/,
   );
   const pid = await host.qemuPid('master');
   expect((await alice.call('POST', `${pointsPath('master')}/${point}/restore`)).body.detail).toMatch(

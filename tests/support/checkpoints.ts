@@ -1,6 +1,6 @@
 /** For tests of images, restore points and backups. The tiny guest's CD also boots as a hard disk. */
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deepStrictEqual } from 'node:assert';
 import { image as imageSchema } from '../../bff/src/api/images/schemas.ts';
@@ -90,12 +90,23 @@ export const leftovers = (folder: string) =>
     (path) => !path.startsWith('store') && /\.(new|gone|restored|partial)$|committed$|\/trial$/.test(path),
   );
 
+/** Names a qcow2 file to QEMU's tools without its base image, which may have a path that only a pod has. */
+export const withoutBase = (filename: string) =>
+  `json:${JSON.stringify({ driver: 'qcow2', backing: null, file: { driver: 'file', filename } })}`;
+
 /** Throws unless every qcow2 file below the folder is clean, with no leaked cluster either. No QEMU may be using them. */
-export function checkDisks(folder: string) {
+export function checkDisks(folder: string, named = (path: string) => path) {
   const files = filesIn(folder).filter((path) => path.endsWith('.qcow2'));
   for (const path of files)
-    execFileSync('qemu-img', ['check', '-f', 'qcow2', join(folder, path)], { stdio: 'pipe' });
+    execFileSync('qemu-img', ['check', '-f', 'qcow2', named(join(folder, path))], { stdio: 'pipe' });
   return files.length;
+}
+
+/** Fills the folder's file system but for so many bytes, and returns the function that frees it again. */
+export function fillUp(folder: string, freeBytes = 0) {
+  const [filler, { bavail, bsize }] = [join(folder, 'filler'), statfsSync(folder)];
+  writeFileSync(filler, Buffer.alloc(bavail * bsize - freeBytes, 1));
+  return () => rmSync(filler);
 }
 
 export const runCommand = (...args: string[]) => runToEnd(...hotdesk(...args));

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { guestImage } from '../../support/manifests.ts';
 import { clusterFile, must, nodes, run } from './cluster.ts';
 import type { Namespace } from './namespace.ts';
+import { pidsMatching } from './vms.ts';
 
 function createVolume({ name: namespace }: Namespace, name: string, spec: object) {
   return must('POST', '/api/v1/persistentvolumes', {
@@ -37,6 +38,15 @@ export async function folderVolume(namespace: Namespace, claim: string, storage 
     ...spec,
   });
   return path;
+}
+
+/** Like `folderVolume`, but on node1 alone, and with a file system of its own that has only this much room. */
+export async function smallVolume(namespace: Namespace, claim: string, mebibytes: number) {
+  const path = await folderVolume(namespace, claim, '10Gi', { nodeAffinity: onNodes(['node1']) });
+  const [kubelet] = pidsMatching(/--root-dir\0[^\0]*\/node1\/kubelet\0/);
+  const mount = ['mount', '-t', 'tmpfs', '-o', `size=${mebibytes}m`, 'small', path];
+  await run('nsenter', ['--mount', '--pid', '--target', kubelet, ...mount]);
+  return `/proc/${kubelet}/root${path}`;
 }
 
 /** Gives each new claim a new folder, as a provisioner would, until the returned function is called. */
