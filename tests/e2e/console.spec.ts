@@ -51,6 +51,8 @@ test.describe('with a keyboard and a touch screen', () => {
     await connected(page);
     await expect.poll(() => inGuest('cat /run/screen/session')).toMatch(/^\d+/);
 
+    await expect(button(page, 'Send files')).toHaveAccessibleDescription(/need spice-vdagent/);
+
     expect(await pixels(screen(page), red)).toBeLessThan(20_000);
     await typeLine(page, paintRed);
     await expect.poll(() => pixels(screen(page), red)).toBeGreaterThan(50_000);

@@ -1,3 +1,4 @@
+import type { Route } from '@playwright/test';
 import { bareVm, poolFrom } from '../support/manifests.ts';
 import { expiryLagMs, spiceAccepts } from '../support/viewers.ts';
 import { checkPage } from './check-page.ts';
@@ -65,6 +66,25 @@ test('taking a console from someone needs a confirmation that names them', async
   await expect(page.getByRole('alertdialog')).toContainText('bob');
   await Promise.all([nextDownload(page), button(page, 'Take over').click()]);
   await bob.waitForVm('desk', { consoleConnected: false });
+});
+
+test('a refusal leaves the tile once it is no longer true', async ({ page, startHost }) => {
+  const permissions = [{ role: 'user', may: ['start', 'accessConsole'] }];
+  const host = await startHost([await bareVm('desk', { permissions })]);
+  const bob = await host.signIn('bob');
+  await bob.start('desk');
+  await signIn(page, host.url, 'alice');
+  // Bob connects while Alice's request is on its way.
+  const request = new Promise<Route>((resolve) => void page.route('**/api/vms/desk/console', resolve));
+  await button(tile(page, 'desk'), 'Open desktop').click();
+  const route = await request;
+  const viewer = await host.viewer(await bob.connectionFile('desk'));
+  await bob.waitForVm('desk', { consoleConnected: true });
+  await route.continue();
+  const refusal = tile(page, 'desk').getByRole('alert').getByText('bob is using this desktop');
+  await expect(refusal).toBeVisible();
+  await viewer.close();
+  await expect(refusal).toBeHidden();
 });
 
 test('the tile says why a VM cannot start', async ({ page, startHost }) => {
