@@ -50,7 +50,7 @@ export default defineConfig(
   {
     files: ['bff/src/**'],
     rules: forbid({
-      regex: '^@hotdesk/(?!operator(/in-pod|/installation)?$)',
+      regex: '^@hotdesk/(?!operator(/backup|/in-pod|/installation)?$)',
       message: "The BFF may import only the operator's entry points.",
     }),
   },
