@@ -24,8 +24,8 @@ export default defineConfig({
   test: {
     globalSetup: 'tests/cluster/support/prepare-cluster.ts',
     reporters: 'verbose',
-    projects: process.env.DESKTOP
-      ? [group('desktop', 1, 1, 'tests/cluster/pods/*.slow.ts', [])]
+    projects: process.env.SLOW
+      ? [group('slow', 1, 1, 'tests/cluster/pods/*.slow.ts', [])]
       : [group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]), group('alone', 2, 1, alone, [])],
   },
 });

@@ -3,5 +3,5 @@ import { desktopImage, withSsh } from '../support/desktop.ts';
 export default () => {
   desktopImage();
   // The cluster's slow tests need this one too, and cannot reach a mirror.
-  if (process.env.DESKTOP) desktopImage(withSsh);
+  if (process.env.SLOW) desktopImage(withSsh);
 };

@@ -6,8 +6,16 @@ import { bareVm } from '../support/manifests.ts';
 import { manualCodeBlock } from '../support/manual.ts';
 import { runNginx } from '../support/nginx.ts';
 import { freePort } from '../support/processes.ts';
-import { button, enterPassword, expect, nextDownload, signOutAtProvider, test, tile } from './fixtures.ts';
-import { connected } from './screen.ts';
+import {
+  button,
+  enterPassword,
+  expect,
+  nextDownload,
+  signOutAtProvider,
+  test,
+  tile,
+} from '../e2e/fixtures.ts';
+import { connected } from '../e2e/screen.ts';
 
 test.use({
   // The context's option `ignoreHTTPSErrors` does not reach a SharedWorker.

@@ -6,8 +6,8 @@ import { startI18n } from '../../frontend/src/i18n/i18n.ts';
 import { bareVm, vmPool } from '../support/manifests.ts';
 import { baseConfig, type OneHost } from '../support/one-host.ts';
 import { freePort } from '../support/processes.ts';
-import { button, expect, test, tile } from './fixtures.ts';
-import { checkPage } from './check-page.ts';
+import { button, expect, test, tile } from '../e2e/fixtures.ts';
+import { checkPage } from '../e2e/check-page.ts';
 
 /** The default is German, because its longer words are the more likely to overflow. */
 const locale = process.env.PAGE_LOCALE ?? 'de-DE';

@@ -3,7 +3,7 @@ import type { ApiUser } from '../support/api-user.ts';
 import { bareVm, guestVm, vmPool } from '../support/manifests.ts';
 import { until } from '../support/processes.ts';
 import { spiceAccepts } from '../support/viewers.ts';
-import { startHost } from './start-host.ts';
+import { startHost } from '../integration/start-host.ts';
 
 const member = { pools: ['lab'], permissions: [] };
 const pool = (user: ApiUser) => user.must('GET', 'api/pools/lab');

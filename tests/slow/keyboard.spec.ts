@@ -1,7 +1,7 @@
 import type { Locator, Page } from '@playwright/test';
 import { bareVm, vmPool } from '../support/manifests.ts';
-import { button, expect, nextDownload, test, tile } from './fixtures.ts';
-import { screen } from './screen.ts';
+import { button, expect, nextDownload, test, tile } from '../e2e/fixtures.ts';
+import { screen } from '../e2e/screen.ts';
 
 /** Presses Tab or Shift+Tab until the target has the focus, and fails if the target is not a tab stop. */
 async function tabTo(target: Locator) {
