@@ -53,12 +53,7 @@ test('200 people ask twice for 150 VMs while the leader dies: one VM each, and 5
   for (const name of names) people.push(await signIn(survivor, name));
   const [versions, requests] = [await watch(installation, 'vms'), await watch(installation, 'vmrequests')];
 
-  // On a busy machine, so many writes at once can time out. The portal then says to try again.
-  const requestVm = (person: any, retries = 3): Promise<unknown> =>
-    person.must('PUT', 'api/pools/lab/assignment').catch((error: Error) => {
-      if (retries === 0 || !error.message.includes('store-unreachable')) throw error;
-      return requestVm(person, retries - 1);
-    });
+  const requestVm = (person: any) => person.must('PUT', 'api/pools/lab/assignment');
   const allRequests = Promise.all(
     people.flatMap((person) => [
       requestVm(person),
