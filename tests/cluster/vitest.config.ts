@@ -5,6 +5,8 @@ import { defineConfig } from 'vitest/config';
 // the API server, or use Chromium, which drops its requests whenever a pod's network interface appears.
 const needNode = process.env.NODES === '0' ? ['tests/cluster/pods/**'] : [];
 const alone = 'tests/cluster/**/*.alone.test.ts';
+// These wait for drains, lost nodes and timeouts, which takes longer than CI has.
+const outages = 'tests/cluster/**/{chart,faults,outage}.alone.test.ts';
 
 const group = (name: string, groupOrder: number, maxWorkers: number, include: string, exclude: string[]) => ({
   test: {
@@ -26,6 +28,10 @@ export default defineConfig({
     reporters: 'verbose',
     projects: process.env.SLOW
       ? [group('slow', 1, 1, 'tests/cluster/pods/*.slow.ts', [])]
-      : [group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]), group('alone', 2, 1, alone, [])],
+      : [
+          group('shared', 1, 3, 'tests/cluster/**/*.test.ts', [alone]),
+          group('alone', 2, 1, alone, [outages]),
+          group('outages', 3, 1, outages, []),
+        ],
   },
 });
