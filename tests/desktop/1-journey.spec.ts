@@ -1,6 +1,6 @@
 import { button, expect, signIn, tile } from '../e2e/fixtures.ts';
 import { drawn, screen, screenSize } from '../e2e/screen.ts';
-import { inBackground, pasteCommand } from '../support/desktop.ts';
+import { leaveSession, pasteCommand } from '../support/desktop.ts';
 import { listen, member, openDesktop, openEditor, playTone, sessionOf, stopTone, test } from './fixtures.ts';
 
 const text = 'Grüße → 世界 😀\nsecond line';
@@ -78,7 +78,8 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   });
 
   await test.step('Log Out hands the desktop back', async () => {
-    await run(`echo secret >/var/tmp/note; ${inBackground('xfce4-session-logout --logout --fast')}`);
+    await run('echo secret >/var/tmp/note');
+    await leaveSession(run, 'logout');
     await expect(page.getByRole('alert')).toContainText('You have logged out');
     await expect(button(page, 'Open a new desktop')).toBeVisible();
     await picture('3-logged-out');

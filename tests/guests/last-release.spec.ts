@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
 import { drawn } from '../e2e/screen.ts';
-import { copyCommand, desktopVm, inBackground, inSession } from '../support/desktop.ts';
+import { copyCommand, desktopVm, inSession, leaveSession } from '../support/desktop.ts';
 import { poolFrom } from '../support/manifests.ts';
 import { root } from '../support/processes.ts';
 
@@ -44,7 +44,7 @@ test("a guest with the last release's login agent logs in, shares its clipboard,
   expect([await host.inGuest(member, 'pgrep -u alice'), await host.qemuPid(member)]).toEqual(['', pid]);
 
   // This agent's word is not enough for releaseOnLogout.
-  await host.inGuest(member, inSession('bob', inBackground('xfce4-session-logout --logout --fast')));
+  await leaveSession((command) => host.inGuest(member, inSession('bob', command)), 'logout');
   await expect(page.getByRole('alert')).toContainText('You have logged out');
   await button(page, 'Log in again').click();
   await expect.poll(() => host.stored('vm', member).status.loggedInUser).toBe('bob');

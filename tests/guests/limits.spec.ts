@@ -1,5 +1,5 @@
 import { button, expect, signIn, test } from '../e2e/fixtures.ts';
-import { copyCommand, desktopVm, inSession, pasteCommand } from '../support/desktop.ts';
+import { copyCommand, desktopVm, inSession, leaveSession, pasteCommand } from '../support/desktop.ts';
 import { openScreen, openSideChannel, putFile } from '../support/screen.ts';
 import { colouredPixels } from '../support/viewers.ts';
 
@@ -86,7 +86,7 @@ test('with clipboard: toGuest, text goes in and never out, in the browser and th
 
   await test.step('Restart is no Log Out: the console stays open, and the session comes back', async () => {
     const { socket } = await openScreen(alice, 'exam');
-    await run('setsid -f xfce4-session-logout --reboot --fast >/dev/null 2>&1');
+    await leaveSession(run, 'reboot');
     await alice.waitForVm('exam', { booted: false }, 120_000);
     await alice.waitForVm('exam', { loggedInUser: 'alice', booted: true }, 400_000);
     expect(socket.readyState).toBe(socket.OPEN);
@@ -97,7 +97,7 @@ test('with clipboard: toGuest, text goes in and never out, in the browser and th
   await test.step('Shut Down ends as a shutdown, and not as a logout', async () => {
     await alice.waitForVm('exam', { loggedInUser: 'alice' }, 120_000);
     const { ended } = await openScreen(alice, 'exam');
-    await run('setsid -f xfce4-session-logout --halt --fast >/dev/null 2>&1');
+    await leaveSession(run, 'halt');
     expect(await ended).toEqual({ code: 4000, reason: 'shutdown' });
     await alice.waitForVm('exam', { state: 'stopped', leftBy: 'shutdown' });
   });

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { drawn } from '../e2e/screen.ts';
-import { inSession } from './desktop.ts';
+import { inSession, leaveSession } from './desktop.ts';
 import { root, until } from './processes.ts';
 
 const expectSoon = expect.configure({ timeout: 600_000 });
@@ -103,7 +103,7 @@ export async function updateAndRollBack({ teacher, student, inGuest, screenshotP
   );
   const masters = (await inGuest('classroom-master', identity)).split('\n');
   expect(masters).toHaveLength(6);
-  await asMaintainer('setsid -f xfce4-session-logout --halt --fast >/dev/null 2>&1');
+  await leaveSession(asMaintainer, 'halt');
   await button(teacher, 'Show my desktops').click({ timeout: 300_000 });
   await publish(2, 'Adds greet');
 

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { cachedImage } from '../../bff/src/demo/image-cache.ts';
 import { bareVm, disk } from './manifests.ts';
-import { hotdesk } from './processes.ts';
+import { hotdesk, until } from './processes.ts';
 
 const script = join(import.meta.dirname, 'add-root-shell');
 const usualOptions = ['--keyboard', 'de', '--time-zone', 'Europe/Berlin', '--package', 'xclip,xdotool'];
@@ -37,6 +37,21 @@ export const inSession = (user: string, command: string) =>
   `su ${user} -c 'cd; export LANG=C.UTF-8 DISPLAY=:0 XDG_RUNTIME_DIR=/run/user/$(id -u); ${command}'`;
 
 export const inBackground = (command: string) => `setsid -f ${command} >/dev/null 2>&1`;
+
+/** Does what Xfce's menu does. `run` runs a command in the session. */
+export async function leaveSession(
+  run: (command: string) => Promise<string>,
+  how: 'logout' | 'reboot' | 'halt',
+) {
+  // Xfce refuses until its start is complete, which is well after the desktop is drawn. The state 1 is "idle".
+  const manager = 'org.xfce.SessionManager /org/xfce/SessionManager org.xfce.Session.Manager';
+  await until(
+    'Xfce has started',
+    async () => (await run(`busctl --user call ${manager} GetState`)) === 'u 1',
+    180_000,
+  );
+  await run(inBackground(`xfce4-session-logout --${how} --fast`));
+}
 
 /** For `inSession`: copies text as a program in the guest would. */
 export const copyCommand = (text: string) =>

@@ -4,8 +4,8 @@ import {
   copyCommand,
   desktopImage,
   desktopVm,
-  inBackground,
   inSession,
+  leaveSession,
   pasteCommand,
 } from '../../support/desktop.ts';
 import { openScreen, openSideChannel, putFile } from '../../support/screen.ts';
@@ -56,7 +56,7 @@ test(
     await alice.must('PUT', 'api/vms/desk/agent-cd');
     await expect.poll(() => inGuest(vm, 'ls /dev/disk/by-label'), { timeout: 120_000 }).toContain('HOTDESK');
 
-    await run(inBackground('xfce4-session-logout --logout --fast'));
+    await leaveSession(run, 'logout');
     expect(await ended).toEqual({ code: 4000, reason: 'logout' });
     await alice.waitForVm('desk', { leftBy: 'logout' });
   },
