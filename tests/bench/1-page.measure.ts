@@ -7,6 +7,7 @@ import { onTestFinished, test } from 'vitest';
 import config from '../../playwright.config.ts';
 import { button, nextDownload, signIn, tile } from '../e2e/fixtures.ts';
 import { startHost } from '../integration/start-host.ts';
+import { emulatedCpu } from '../../operator/src/runner/qemu/command-line.ts';
 import { AgentGuest } from '../support/agent-guest.ts';
 import { bareVm, guestImage, guestVm, poolFrom } from '../support/manifests.ts';
 import { baseConfig, localUsers } from '../support/one-host.ts';
@@ -45,7 +46,7 @@ test('the script size of the first load', async () => {
 const rounds = numbered(9);
 
 async function timeGuestLogin() {
-  const guest = new AgentGuest(['-m', '256', '-cpu', 'max', '-vga', 'virtio', '-cdrom', guestImage()]);
+  const guest = new AgentGuest(['-m', '256', '-cpu', emulatedCpu, '-vga', 'virtio', '-cdrom', guestImage()]);
   try {
     await guest.connect();
     await guest.agent.next();

@@ -145,7 +145,12 @@ describe('the process', () => {
 describe('CPUs and RAM', () => {
   test.each([
     ['with KVM the guest gets the host CPU', true, 'host', ['kvm', 'host']],
-    ['without KVM the CPU is emulated, and "host" becomes "max"', false, 'host', ['tcg', 'max']],
+    [
+      'without KVM the CPU is emulated, and "host" becomes "max" without its slow features',
+      false,
+      'host',
+      ['tcg', 'max,erms=off,fsrm=off,la57=off'],
+    ],
     ['without KVM a named CPU model stays', false, 'Nehalem', ['tcg', 'Nehalem']],
   ])('%s', (_, kvm, cpuModel, expected) => {
     const { options, values } = qemu({ cpuModel }, { kvm });

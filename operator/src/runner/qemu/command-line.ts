@@ -29,6 +29,12 @@ const hyperVFlags = [
   'hv-synic=on,hv-stimer=on,hv-stimer-direct=on,hv-tlbflush=on,hv-ipi=on',
 ];
 
+/**
+ * All that QEMU can emulate, less what slows a guest down. "Fast" string instructions make it copy memory byte by byte,
+ * and a fifth level of page tables lengthens each lookup.
+ */
+export const emulatedCpu = 'max,erms=off,fsrm=off,la57=off';
+
 /** The OVMF files, which the guest sees as two flash devices. */
 export interface Flash {
   code: string;
@@ -100,7 +106,7 @@ function board(machine: Machine, launch: Launch): string[][] {
   const bridgeHelperPolicy =
     machine.networks.some(({ tap }) => tap) && !launch.inheritsTaps ? 'allow' : 'deny';
   const isWindows = machine.guestOs === 'windows';
-  const cpuModel = machine.cpuModel === 'host' && !launch.kvm ? 'max' : machine.cpuModel;
+  const cpuModel = machine.cpuModel === 'host' && !launch.kvm ? emulatedCpu : machine.cpuModel;
   return [
     ['-no-user-config', '-nodefaults', '-display', 'none'],
     // QEMU stays after the guest has shut down, so that a runner that attaches later still learns how the guest ended.

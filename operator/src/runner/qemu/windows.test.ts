@@ -40,7 +40,7 @@ test('each of those can be chosen, as once the virtio drivers are installed', ()
 
 test('only Windows under KVM gets enlightenments', () => {
   expect([qemu({}, false), qemu({ guestOs: 'linux' })].flatMap(({ values }) => values('cpu'))).toEqual([
-    'max',
+    'max,erms=off,fsrm=off,la57=off',
     'host',
   ]);
 });
