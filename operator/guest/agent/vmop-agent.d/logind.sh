@@ -25,9 +25,16 @@ desktop_belongs_to() {
 
 # A pool may wipe the VM on this word, so a query that fails does not count. Nor does a restart or a shutdown.
 desktop_has_ended() {
+  # This runs every two seconds, so logind is left alone for as long as the process that opened the session lives.
+  [ ! -d "/proc/${leader:-0}" ] || return 1
   seated=$(seated_sessions 2>/dev/null) || return
-  case $(echo && echo "$seated") in *"
-$1 "*) return 1 ;; esac
+  while read -r user session; do
+    [ "$user" = "$1" ] || continue
+    leader=$(loginctl show-session -p Leader --value "$session" 2>/dev/null)
+    return 1
+  done <<END || return
+$seated
+END
   # A program can delay a shutdown for half a minute, during which only logind knows of it.
   [ "$(busctl get-property org.freedesktop.login1 /org/freedesktop/login1 org.freedesktop.login1.Manager \
     PreparingForShutdown)" = 'b false' ] || return
