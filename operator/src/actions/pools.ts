@@ -1,4 +1,4 @@
-import { keptUntil, releasedStatus } from '../model/pool/assignment.ts';
+import { keptUntil, releasedStatus, returnedStatus } from '../model/pool/assignment.ts';
 import { grantedPermissions } from '../model/access/permissions.ts';
 import { personKeys, type Person } from '../model/access/person.ts';
 import { requestName, type Pool } from '../model/pool/pool.ts';
@@ -56,6 +56,8 @@ export function requestPoolVm(operator: Operator, person: Person, name: string):
   return runAction(operator, async () => {
     const { pool, held, position } = requirePool(operator, person, name);
     if (position || (held && shouldRun(held.vm))) return;
+    if (held)
+      await writeStatus(operator.resources.vms, held.vm, returnedStatus(held.vm, person.name, Date.now()));
     await recordPerson(operator, person);
     const roles = person.roles.filter((role) => pool.spec.permissions.some((grant) => grant.role === role));
     const spec = { pool: name, user: person.name, roles, askedAt };

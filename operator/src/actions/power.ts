@@ -1,5 +1,6 @@
 import type { Person } from '../model/access/person.ts';
 import { enforce } from '../model/access/refusal.ts';
+import { returnedStatus } from '../model/pool/assignment.ts';
 import { shouldRun } from '../model/vm/vm.ts';
 import type { Operator } from '../operator.ts';
 import { writeStatus } from '../store/write-status.ts';
@@ -13,7 +14,8 @@ export function startVm(operator: Operator, person: Person, name: string): Promi
     enforce(verdicts.start);
     // When a person starts a VM, that ends both its quarantine in a pool and its back-off after a failed start.
     const conditions = shouldRun(vm) ? [{ type: 'Failed', isTrue: false, reason: 'Retrying' } as const] : [];
-    const cleared = await writeStatus(vms, vm, { failures: null, conditions });
+    const returned = shouldRun(vm) ? {} : returnedStatus(vm, person.name, Date.now());
+    const cleared = await writeStatus(vms, vm, { failures: null, conditions, ...returned });
     if (!shouldRun(vm)) await vms.patch(cleared, { spec: { vm: { state: 'Running' } } });
   });
 }

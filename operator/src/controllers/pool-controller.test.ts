@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { eventually, testOperator } from '../../../tests/support/test-operator.ts';
 import { leavePool, requestPoolVm } from '../actions/pools.ts';
+import { startVm } from '../actions/power.ts';
+import { keptUntil } from '../model/pool/assignment.ts';
 import { findCondition } from '../model/resource/conditions.ts';
 import { StoreError } from '../store/store.ts';
 import { servePools } from './pool-controller.ts';
@@ -72,6 +74,27 @@ test('a retention that runs out is acted on with no other change', async () => {
   await ask('bob');
   start();
   await eventually(holders).toEqual({ one: null });
+});
+
+test.each([
+  ['asks the pool', (operator) => requestPoolVm(operator, person('alice'), 'lab')],
+  ['starts it', (operator) => startVm(operator, person('alice'), 'one')],
+])('a holder who comes back and %s keeps the VM until it is ready', async (_, comeBack) => {
+  const permissions = [{ role: 'user', may: ['*'] }];
+  const world = await poolOfOne({ retention: 'PT1S', permissions });
+  const kept = () => keptUntil(world.resources.factsOf('one')!);
+  await world.setStatus('one', {
+    assignment: { pool: 'lab', user: 'alice', lastUsed: '2020-01-01T00:00:00Z' },
+  });
+  world.start();
+  const clickedAt = Date.now();
+  await comeBack(world.operator);
+  await eventually(() => world.vm('one').spec.vm.state).toBe('Running');
+  expect(kept()).toBeGreaterThanOrEqual(clickedAt + 600_000);
+  const lastUsed = new Date(clickedAt - 120_000).toISOString();
+  await world.setStatus('one', { assignment: { pool: 'lab', user: 'alice', lastUsed } });
+  await world.reportRunning('one');
+  expect(kept()).toBe(Date.parse(world.condition('one', 'Running')!.lastTransitionTime) + 10_000);
 });
 
 test('a VM that is in two pools gets one holder when both are asked at once', async () => {

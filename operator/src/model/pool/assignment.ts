@@ -29,13 +29,10 @@ export function keptUntil({ vm, secret, assigningPool }: VmFacts): number {
   const { user, lastUsed, unopened } = vm.status.assignment;
   const from = parseTime(lastUsed);
   let until = deadlineAfter(assigningPool.spec.retention, from);
-  if (unopened) {
-    const ready = readySince(vm);
-    until =
-      ready === undefined
-        ? Math.max(until, from + noShowTimeoutMs)
-        : Math.max(Math.min(until, ready + noShowTimeoutMs), ready + graceMs);
-  }
+  const ready = readySince(vm);
+  if (ready === undefined) until = Math.max(until, from + noShowTimeoutMs);
+  else if (unopened) until = Math.max(Math.min(until, ready + noShowTimeoutMs), ready + graceMs);
+  else if (shouldRun(vm) && ready > from) until = Math.max(until, ready + graceMs);
   // A holder who has just been issued the VM's SPICE password keeps the VM while their viewer connects.
   const issuance = issuanceOf(secret);
   if (!issuance || issuance.user !== user || issuance.at <= from) return until;
@@ -58,6 +55,12 @@ export function assignedStatus(
     left: null,
     assignment: { pool, user, lastUsed, unopened: true, ...(account !== undefined && { account }) },
   };
+}
+
+/** Restarts the retention if this user is the holder, so that they do not lose the VM while they wait for it. */
+export function returnedStatus({ status: { assignment } }: Vm, user: string, now: number): StatusChange {
+  if (assignment.user !== user) return {};
+  return { assignment: { ...assignment, lastUsed: new Date(now).toISOString() } };
 }
 
 /** Ends the assignment and asks for a hand-over in one write, so that no crash can leave a used VM open to others. */
