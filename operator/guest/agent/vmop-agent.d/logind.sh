@@ -94,9 +94,14 @@ desktop_show_login() {
   forget_login && start_service
 }
 
+# Asking logind is dear under emulation, so that waits until the user has a runtime folder.
+has_logged_in() {
+  [ -d "/run/user/$uid" ] && desktop_belongs_to "$1"
+}
+
 desktop_log_in() {
   mkdir -p /run/vmop-agent && arrange_login "$1" && start_service &&
-    within "$patience" desktop_belongs_to "$1"
+    within "$patience" has_logged_in "$1"
   set -- $?
   forget_login && return "$1"
 }
