@@ -5,11 +5,11 @@ export interface BuildProgress {
 
 /** Each step's first line in the output, and its share of the whole time as measured on two cores. */
 const steps = [
-  { begins: /^step: packages/, step: 'installing the base system', from: 1, to: 15 },
-  { begins: /^I: installing remaining packages/, step: 'installing the desktop', from: 15, to: 80 },
-  { begins: /^step: settings/, step: 'applying the settings', from: 80, to: 84 },
-  { begins: /^step: script/, step: 'running the script', from: 84, to: 85 },
-  { begins: /^step: disk/, step: 'writing the disk', from: 86, to: 99 },
+  { begins: /^step: packages/, step: 'installing the base system', from: 1, to: 16 },
+  { begins: /^I: installing remaining packages/, step: 'installing the desktop', from: 16, to: 78 },
+  { begins: /^step: settings/, step: 'applying the settings', from: 78, to: 82 },
+  { begins: /^step: script/, step: 'running the script', from: 82, to: 83 },
+  { begins: /^step: disk/, step: 'writing the disk', from: 84, to: 99 },
 ];
 const tailLines = 15;
 
