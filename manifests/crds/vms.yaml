@@ -107,6 +107,10 @@ spec:
                 idleTimeout:
                   description: "Stop the VM after this long with no console: an ISO 8601 duration."
                   type: string
+                suspend:
+                  description: Save the guest's memory in place of shutting it down when it is idle, or its host or node goes
+                    down. People may too.
+                  type: boolean
                 untouchedTimeout:
                   description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
                     week."
@@ -545,7 +549,7 @@ spec:
                   description: Present while the node is cordoned. From this time on, a drain no longer waits.
                   type: string
                 shutDownAtGeneration:
-                  description: The generation at which the guest last shut down to stay off.
+                  description: The generation at which the guest last shut down, or was suspended, to stay off.
                   type: integer
                 consolePort:
                   description: The SPICE port that QEMU was started with.
@@ -920,6 +924,58 @@ spec:
                     tenure:
                       description: The holder and the hand-over to which it belongs.
                       type: string
+                canSuspend:
+                  description: Whether the runner is able to suspend the VM.
+                  type: boolean
+                suspendAsked:
+                  description: When the runner was asked to suspend the VM, until it has answered.
+                  type: string
+                suspended:
+                  description: Present while the VM has saved memory.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - at
+                    - tenure
+                    - resetsAsked
+                    - ram
+                  properties:
+                    at:
+                      description: When the VM was suspended.
+                      type: string
+                    tenure:
+                      description: The holder and the hand-over to which it belongs.
+                      type: string
+                    resetsAsked:
+                      description: The resets until then. One more discards the memory.
+                      type: integer
+                    ram:
+                      description: The most RAM that the guest can take, in bytes.
+                      type: number
+                suspendFailure:
+                  description: Present if the latest attempt to suspend the VM has failed.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - message
+                    - at
+                    - isLost
+                  properties:
+                    message:
+                      description: What went wrong.
+                      type: string
+                    at:
+                      description: When it went wrong.
+                      type: string
+                    isLost:
+                      description: Whether the guest has ended all the same, with what was open in it.
+                      type: boolean
+                resumedWith:
+                  description: In a resumed VM, a digest of each field that is fixed until its next real start.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  additionalProperties:
+                    type: string
                 conditions:
                   description: The conditions of the VM.
                   default: []

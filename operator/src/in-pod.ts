@@ -1,11 +1,13 @@
 /** `hotdesk runner`, the entry point of a VM's pod. It is bundled separately, so that a pod loads no portal code. */
+import { existsSync } from 'node:fs';
 import { writeFile, type FileHandle } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import * as z from 'zod';
-import { podEnvironment, podPaths } from './hosts/kubernetes/children/pod-layout.ts';
+import { podEnvironment, podMemoryFolder, podPaths } from './hosts/kubernetes/children/pod-layout.ts';
 import { serveFreezeHooks } from './hosts/kubernetes/freeze-hooks.ts';
 import { exposeScreen } from './hosts/kubernetes/screen/endpoint.ts';
 import { createLog, messageOf, type Log } from './log.ts';
@@ -114,6 +116,7 @@ export async function runInPod(): Promise<number> {
 
   const environment: RunnerEnvironment = {
     ...podPaths,
+    memoryFolder: existsSync(podMemoryFolder) ? podMemoryFolder : undefined,
     order,
     diskLimits: tryParseJson(z.record(z.string(), z.number()), process.env[podEnvironment.diskLimits]),
     listenAddress: spiceListenAddress(),
@@ -129,7 +132,11 @@ export async function runInPod(): Promise<number> {
   }
   const runner = new Runner(facts, { source, environment, log });
   source.onChange = runner.changed;
-  stop = () => runner.stop();
+  // The pod is also deleted to stop the VM, and the watch may not have delivered that change yet.
+  stop = () =>
+    void Promise.race([source.vms.refresh(name).catch(() => undefined), sleep(2000)]).then(() =>
+      runner.vacate(),
+    );
   await serveFreezeHooks(() => runner.agent).catch((error: unknown) =>
     log.warn(`The backup hooks will not work: ${messageOf(error)}`),
   );

@@ -3,6 +3,7 @@
 // Starting the operator
 export { runOnKubernetes } from './on-kubernetes.ts';
 export { runOnOneHost } from './on-one-host.ts';
+export { suspendAll } from './hosts/local/suspend-all.ts';
 export type { Operator, RunningOperator } from './operator.ts';
 export { audit, createLog, messageOf, type AuditLine, type Log } from './log.ts';
 export { plainAddress } from './addresses.ts';
@@ -45,6 +46,7 @@ export {
   restorePointsOf,
   tasksOf,
 } from './model/checkpoint/restore-points.ts';
+export { isSuspended, willSuspend } from './model/checkpoint/suspension.ts';
 export type { GatewayTicket } from './model/console/gateway-ticket.ts';
 export type { Eviction } from './model/console/screen.ts';
 export type { PageMessage, RunnerMessage } from './model/console/side-channel.ts';
@@ -60,7 +62,15 @@ export * from './model/vm/failure.ts';
 export { idleStopAt, untouchedTimeoutMs } from './model/vm/idle.ts';
 export { desiredLogin } from './model/vm/login.ts';
 export { currentCpus, currentRam, maximumCpus, maximumRam } from './model/vm/machine.ts';
-export { departureOf, departures, operatingSystem, vmState, vmStates, type VmState } from './model/vm/vm.ts';
+export {
+  departureOf,
+  departures,
+  isSuspending,
+  operatingSystem,
+  vmState,
+  vmStates,
+  type VmState,
+} from './model/vm/vm.ts';
 
 // The configuration, and what `hotdesk check` and `hotdesk doctor` need
 export { readCaFile } from './config/ca-files.ts';
@@ -86,8 +96,6 @@ export type { Finding } from './doctor/finding.ts';
 export { isRecreatedByOwner } from './manifests/owned-resources.ts';
 export { FileFaultsError, formatFault, type Diagnostics, type FileFault } from './yaml/fault.ts';
 export { readYamlFile } from './yaml/yaml-file.ts';
-
-// `hotdesk backup` and `hotdesk restore`
 
 // `hotdesk build-image`, and the demo's desktop
 export { describeProgress, startImageBuild } from './image-builder/image-build.ts';

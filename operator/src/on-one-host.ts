@@ -3,7 +3,7 @@ import type { Config } from './config/config.ts';
 import type { ConfigSource } from './config/live-config.ts';
 import { startControllers } from './controllers/controllers.ts';
 import { LocalHost } from './hosts/local/local-host.ts';
-import { serveLoans } from './hosts/local/loan-desk.ts';
+import { serveDesk } from './hosts/local/control-desk.ts';
 import { recordVmsFolder } from './hosts/local/vm-folders.ts';
 import { messageOf, type Log } from './log.ts';
 import { isConditionTrue } from './model/resource/conditions.ts';
@@ -20,7 +20,7 @@ export interface OneHostOptions {
   dataFolder: string;
   /** Where consoles listen, unless `console.listenAddress` says otherwise. Undefined means every address. */
   listenAddress: string | undefined;
-  /** Shut the guests down on closing, instead of leaving them running. */
+  /** Suspend or shut down the guests on closing, instead of leaving them running. */
   stopVmsOnClose?: boolean;
   config: () => Config;
   onConfigChange?: ConfigSource['onChange'];
@@ -49,21 +49,22 @@ export async function runOnOneHost(options: OneHostOptions): Promise<RunningOper
   // A VM whose file in the data folder is damaged must not count as deleted, or its guest would be shut down.
   await host.attach((name) => resources.vms.unreadable.has(name));
   await clearVanishedRuns(resources, host);
-  // Only backups need these, and a full disk must not keep the portal from starting.
-  const warn = (error: unknown): undefined => void log.warn(`A backup may fail: ${messageOf(error)}`);
+  // Only commands need these, and a full disk must not keep the portal from starting.
+  const warn = (error: unknown): undefined =>
+    void log.warn(`A backup or suspend-all may fail: ${messageOf(error)}`);
   await recordVmsFolder(dataFolder, imageFolder).catch(warn);
-  const stopLoans = await serveLoans(dataFolder, host.lend).catch(warn);
+  const closeDesk = await serveDesk(dataFolder, host).catch(warn);
   const operator = { resources, host, consoles: host, config, log };
   const stopControllers = startControllers(operator, onConfigChange);
   return {
     ...operator,
     close: async () => {
-      await Promise.all([manifests.stop(), stopControllers(), stopLoans?.()]);
+      await Promise.all([manifests.stop(), stopControllers(), closeDesk?.()]);
       if (options.stopVmsOnClose) {
+        await host.vacate();
         for (const vm of resources.vms.all().filter(shouldRun)) {
           await store.patch('vm', vm.metadata.name, { spec: { vm: { state: 'Stopped' } } });
         }
-        await host.stopAll();
       }
       await host.close();
       await store.close();

@@ -17,11 +17,12 @@ const asRoot = (...command: string[]) => {
   return [program, args] as [string, string[]];
 };
 
+/** The exit code 133 asks for a reboot. */
 const boot = `
   mount -t tmpfs tmpfs "$0" && cd "$0" && mkdir upper work root &&
   mount -t overlay -o lowerdir=/,upperdir=upper,workdir=work overlay root &&
-  exec systemd-nspawn --quiet --directory root --register=no --keep-unit --private-network --link-journal=no \\
-    --console=pipe "$@" --boot -- --unit=basic.target`;
+  while systemd-nspawn --quiet --directory root --register=no --keep-unit --private-network --link-journal=no \\
+    --console=pipe "$@" --boot -- --unit=basic.target; [ $? = 133 ]; do :; done`;
 
 const descendantsOf = (pid: string): string[] =>
   readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')
@@ -50,12 +51,7 @@ export async function startContainer(shared: Record<string, string>) {
     ),
   );
   const ended = once(nspawn.child, 'close');
-  const init = await until('systemd runs', () => {
-    if (nspawn.child.exitCode !== null) throw new Error(nspawn.output);
-    return descendantsOf(String(nspawn.child.pid)).find(
-      (pid) => readFileSync(`/proc/${pid}/comm`, 'utf8') === 'systemd\n',
-    );
-  });
+  let init = '';
   const environment = [
     'PATH=/usr/local/bin:/usr/sbin:/usr/bin',
     'HOME=/root',
@@ -100,9 +96,20 @@ export async function startContainer(shared: Record<string, string>) {
     rmdirSync(folder);
   };
 
-  await until('systemd has booted', () => sh('systemctl is-active basic.target'));
-  // The container's own device gets the mode that udev would give it.
-  await sh('chmod 666 /dev/net/tun');
+  const waitForBoot = async () => {
+    init = await until('systemd runs', () => {
+      if (nspawn.child.exitCode !== null) throw new Error(nspawn.output);
+      const isInit = (pid: string) =>
+        pid !== init && readFileSync(`/proc/${pid}/comm`, 'utf8') === 'systemd\n';
+      return descendantsOf(String(nspawn.child.pid)).find(isInit);
+    });
+    await until('systemd has booted', () => sh('systemctl is-active basic.target'));
+    // The container's own device gets the mode that udev would give it.
+    await sh('chmod 666 /dev/net/tun');
+  };
+  const reboot = () => sh('systemctl reboot --no-block').then(waitForBoot);
+
+  await waitForBoot();
   await sh('[ ! -d /opt/node ] || ln -sf /opt/node/bin/{node,npm} /usr/local/bin/');
-  return { sh, connect, forward, close };
+  return { sh, connect, forward, reboot, close };
 }

@@ -11,12 +11,14 @@ import { guestImage, guestVm } from '../support/manifests.ts';
 import { manualCodeBlock } from '../support/manual.ts';
 import { baseConfig } from '../support/one-host.ts';
 import { root, until } from '../support/processes.ts';
+import { findWork, leaveWork } from '../support/suspend.ts';
 import { spiceAccepts } from '../support/viewers.ts';
 import { startContainer } from './container.ts';
 
 const page = 'install/one-host.md';
 const runFolder = '/var/lib/hotdesk/data/vms/desk/run';
 const folder = mkdtempSync(join(tmpdir(), 'hotdesk-service-'));
+const addBridge = 'ip link add br0 type bridge && ip address add 10.77.0.1/24 dev br0 && ip link set br0 up';
 let container, url, alice;
 
 const qemuPid = () => container.sh(`cat ${runFolder}/qemu.pid`);
@@ -30,6 +32,7 @@ beforeAll(async () => {
   mkdirSync(join(folder, 'vms'));
   copyFileSync(guestImage(), join(folder, 'vms/guest.iso'));
   const vm = await guestVm('desk', {
+    suspend: true,
     spice: { port: 'auto' },
     vm: { networks: [{ user: {} }, { tap: {} }] },
   });
@@ -40,7 +43,7 @@ beforeAll(async () => {
   container = await startContainer({ [folder]: '/mnt' });
   await container.sh(`npm install --global --offline /mnt/${tarball}
     cp -r /mnt /root/first && cd /root/first && mkdir data
-    ip link add br0 type bridge && ip address add 10.77.0.1/24 dev br0 && ip link set br0 up
+    ${addBridge}
     ${manualCodeBlock(page, 'Run Hotdesk as a service', 'sh')}`);
   url = `http://127.0.0.1:${await container.forward(8080)}/`;
   await signIn();
@@ -107,6 +110,17 @@ test('a restart leaves the guest running, and its console opens afterwards', asy
   const file = await alice.connectionFile('desk');
   const port = await container.forward(Number(file.port));
   expect(await spiceAccepts({ ...file, port })).toBe(true);
+});
+
+test('a reboot suspends the guest, which then goes on with its work and its bridge', async () => {
+  await inGuest(leaveWork);
+  await container.reboot();
+  // The container boots only to basic.target.
+  await container.sh(`${addBridge}; systemctl start hotdesk`);
+  await signIn();
+  await alice.waitForVm('desk', { state: 'running', suspendProblem: null });
+  expect(await inGuest(findWork)).toBe('unsaved');
+  expect(await inGuest('ping -c 1 -w 20 10.77.0.1')).toContain('1 packets received');
 });
 
 test('a stop is clean and leaves the guest running, and the next start can shut the guest down', async () => {

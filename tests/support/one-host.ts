@@ -12,7 +12,8 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { connectIn, findQemu } from '../../operator/src/runner/qemu/daemon.ts';
+import { findQemu } from '../../operator/src/runner/qemu/daemon.ts';
+import { connectIn } from '../../operator/src/runner/qemu/unix-sockets.ts';
 import { ApiUser } from './api-user.ts';
 import { runInGuest } from './guest-shell.ts';
 import { stopProcess, freePort, hotdesk, launch, until } from './processes.ts';

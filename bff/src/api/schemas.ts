@@ -57,6 +57,17 @@ export const vm = z
     name: z.string(),
     ...caption,
     state: z.enum(vmStates),
+    suspended: z.boolean().describe("The guest's memory is saved, and its next start resumes it."),
+    suspending: z.boolean().describe('The memory is being saved. The state is stopping meanwhile.'),
+    suspendable: z.boolean().describe('Its spec has suspend: true.'),
+    suspendProblem: orNull(
+      z.object({
+        message: z.string(),
+        at: time,
+        isLost: z.boolean().describe('The guest has ended all the same.'),
+      }),
+      'Why the latest attempt to suspend it has failed.',
+    ),
     since: orNull(time, 'When the VM last started or stopped running.'),
     booted: z.boolean().describe('The guest agent has answered. Always false without an agent.'),
     os: z.string().nullable(),
@@ -82,7 +93,7 @@ export const vm = z
       z.object({ user: z.string().nullable() }),
       'Who would be disconnected if this person opened the console.',
     ),
-    stopsAt: orNull(time, 'When idleTimeout stops the VM, unless its console is opened first.'),
+    stopsAt: orNull(time, 'When idleTimeout stops or suspends the VM, unless its console is opened first.'),
     maintenanceAt: orNull(
       time,
       'Set while the node is due for maintenance. From then on the VM may restart.',

@@ -146,6 +146,17 @@ command('restore')
     (await import('./backup.ts')).restore(source, data),
   );
 
+command('suspend-all')
+  .description('before the host goes down: suspend the VMs that have suspend: true, and shut the others down')
+  .requiredOption('--data <folder>', 'the data folder')
+  .addHelpText(
+    'after',
+    '\nRun it as the user who runs "hotdesk serve". The VMs come back when that is next started. It exits with 1 if a VM\ncould not be suspended, or ended badly.',
+  )
+  .action(async ({ data }: { data: string }) => {
+    process.exitCode = await (await import('./suspend-all.ts')).suspendAllGuests(data);
+  });
+
 command('hash-password')
   .description("print the bcrypt hash of a local user's password")
   .addHelpText(

@@ -23,6 +23,7 @@ function tinySpec(permissions: object[], disks = tinyDisks): object {
     guestShutdownStops: true,
     restorePoints: { keep: 3 },
     idleTimeout: 'PT30M',
+    suspend: true,
     vm: {
       firmware: 'bios',
       maximumCpus: 2,
@@ -123,6 +124,7 @@ export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise
   const machine = (origin: object, sharedAccount?: string): object => ({
     permissions: [adminGrant],
     untouchedTimeout: 'PT30M',
+    suspend: true,
     restorePoints: { keep: 3 },
     vm: {
       firmware: 'bios',

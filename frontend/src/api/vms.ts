@@ -2,7 +2,7 @@ import type { ConsoleRequest, ConsoleTicket, Resize, VmAction, VmView } from '@h
 import { queryOptions } from '@tanstack/react-query';
 import { itemsAt, request, send } from './request.ts';
 
-export type PowerAction = Extract<VmAction, 'start' | 'stop' | 'reset'>;
+export type PowerAction = Extract<VmAction, 'start' | 'stop' | 'reset' | 'suspend'>;
 
 export const vmsQuery = queryOptions({ queryKey: ['vms'], queryFn: itemsAt<VmView>('api/vms') });
 

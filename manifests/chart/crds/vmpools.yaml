@@ -162,6 +162,10 @@ spec:
                     idleTimeout:
                       description: "Stop the VM after this long with no console: an ISO 8601 duration."
                       type: string
+                    suspend:
+                      description: Save the guest's memory in place of shutting it down when it is idle, or its host or node goes
+                        down. People may too.
+                      type: boolean
                     untouchedTimeout:
                       description: "Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a
                         week."

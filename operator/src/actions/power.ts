@@ -1,5 +1,6 @@
 import type { Person } from '../model/access/person.ts';
 import { enforce } from '../model/access/refusal.ts';
+import { suspendRequest } from '../model/checkpoint/suspension.ts';
 import { returnedStatus } from '../model/pool/assignment.ts';
 import { shouldRun } from '../model/vm/vm.ts';
 import type { Operator } from '../operator.ts';
@@ -21,10 +22,12 @@ export function startVm(operator: Operator, person: Person, name: string): Promi
 }
 
 export function stopVm(operator: Operator, person: Person, name: string): Promise<unknown> {
-  return runAction(operator, () => {
+  const { vms } = operator.resources;
+  return runAction(operator, async () => {
     const { vm, verdicts } = requireActionTarget(operator, person, name);
     enforce(verdicts.stop);
-    return operator.resources.vms.patch(vm, { spec: { vm: { state: 'Stopped' } } });
+    const cleared = await writeStatus(vms, vm, { suspendFailure: null });
+    return vms.patch(cleared, { spec: { vm: { state: 'Stopped' } } });
   });
 }
 
@@ -32,6 +35,15 @@ export function resetVm(operator: Operator, person: Person, name: string): Promi
   return runAction(operator, () => {
     const { vm, verdicts } = requireActionTarget(operator, person, name);
     enforce(verdicts.reset);
-    return writeStatus(operator.resources.vms, vm, { resetsAsked: vm.status.resetsAsked + 1 });
+    const resetsAsked = vm.status.resetsAsked + 1;
+    return writeStatus(operator.resources.vms, vm, { resetsAsked, suspendFailure: null });
+  });
+}
+
+export function suspendVm(operator: Operator, person: Person, name: string): Promise<unknown> {
+  return runAction(operator, () => {
+    const { vm, verdicts } = requireActionTarget(operator, person, name);
+    enforce(verdicts.suspend);
+    return writeStatus(operator.resources.vms, vm, suspendRequest(Date.now()));
   });
 }

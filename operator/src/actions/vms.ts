@@ -27,7 +27,8 @@ export function withAccess(
   if (!config().console.previews) authorized.preview = previewsOff;
   if (keptPoints(facts.vm) > 0)
     authorized.hasRestorePoints = seeRestorePointsVerdict(facts.vm, person, may).allowed;
-  if (facts.vm.status.conditions.some(({ type, message }) => message && type !== 'Accelerated'))
+  const { conditions, suspendFailure } = facts.vm.status;
+  if (suspendFailure || conditions.some(({ type, message }) => message && type !== 'Accelerated'))
     authorized.hidesDetails = !viewsOf(config(), person).fleet;
   return authorized;
 }

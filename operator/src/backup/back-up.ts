@@ -3,7 +3,7 @@ import { mkdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode, ifPresent, succeeds, syncFolder, tryLock } from '../file-system.ts';
-import { lendThroughSocket, type Lend } from '../hosts/local/loan-desk.ts';
+import { lendThroughSocket, type Lend } from '../hosts/local/control-desk.ts';
 import type { Loan } from '../hosts/local/loan.ts';
 import { recordedVmsFolder, vmFolder, vmPaths, vmsWithFolder } from '../hosts/local/vm-folders.ts';
 import { messageOf } from '../log.ts';

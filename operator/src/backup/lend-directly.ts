@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { readIfPresent } from '../file-system.ts';
-import type { Lend } from '../hosts/local/loan-desk.ts';
+import type { Lend } from '../hosts/local/control-desk.ts';
 import { lendRunning, stoppedLoan } from '../hosts/local/loan.ts';
 import { vmFolder, vmPaths } from '../hosts/local/vm-folders.ts';
 import { createLog } from '../log.ts';

@@ -3,9 +3,9 @@ import type { Log } from '../log.ts';
 import { planStarts, type Demand, type Wait } from '../model/capacity.ts';
 import { missingVersion } from '../model/checkpoint/image-rules.ts';
 import { runsGuest, type DiskJob, type StartOrder } from '../model/checkpoint/start-order.ts';
+import { ramAtStart } from '../model/checkpoint/suspension.ts';
 import { memberPhase } from '../model/pool/member-phase.ts';
 import { isConditionTrue, lastTransitionOf } from '../model/resource/conditions.ts';
-import { maximumRam } from '../model/vm/machine.ts';
 import { vmState, type Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
 
@@ -26,6 +26,10 @@ export class StartGate {
   /** Resolves with what the VM has to wait for, or with undefined once it, or the job in its place, has been started. */
   async start(vm: Vm, job?: DiskJob): Promise<Wait | undefined> {
     const { name } = vm.metadata;
+    if (this.host.isVacated) {
+      const message = '"hotdesk suspend-all" has run. VMs start again when the host or Hotdesk is restarted.';
+      return { reason: 'HostShutdown', message, spares: [] };
+    }
     if (this.host.isHeld?.(name))
       return { reason: 'DisksBusy', message: 'A backup is copying them.', spares: [] };
     if (!runsGuest({ job })) return void (await this.host.start(vm, this.orderFor(vm, job)));
@@ -37,7 +41,7 @@ export class StartGate {
       for (const spare of wait.spares) await this.makeWay(spare, name);
       return wait;
     }
-    this.admitted.set(name, maximumRam(vm.spec.vm));
+    this.admitted.set(name, ramAtStart(vm));
     await this.host.start(vm, this.orderFor(vm, job)).finally(() => this.admitted.delete(name));
     return undefined;
   }
@@ -102,6 +106,6 @@ export class StartGate {
       .filter((vm) => vm.metadata.name !== own.metadata.name && isAbout(vm));
     return [own, ...others]
       .sort((a, b) => since(a) - since(b) || (a.metadata.name < b.metadata.name ? -1 : 1))
-      .map(({ metadata, spec }) => this.demand(metadata.name, maximumRam(spec.vm)));
+      .map((vm) => this.demand(vm.metadata.name, ramAtStart(vm)));
   }
 }

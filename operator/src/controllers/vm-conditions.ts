@@ -18,7 +18,8 @@ function restartNeeded(vm: Vm, instance: Instance | undefined): ConditionUpdate[
       'VM-Operator started this VM. Changes and automatic logins reach it only after a restart.';
     return [{ type, isTrue: true, reason: 'InheritedRunner', message }];
   }
-  const changed = instance?.startedWith ? changedSince(instance.startedWith, vm.spec).join(', ') : '';
+  const startedWith = vm.status.resumedWith ?? instance?.startedWith;
+  const changed = startedWith ? changedSince(startedWith, vm.spec).join(', ') : '';
   if (changed)
     return [
       { type, isTrue: true, reason: 'SpecChanged', message: `Stop and start the VM to apply: ${changed}.` },
@@ -45,6 +46,7 @@ const conditionByWait = {
   Disk: 'WaitingForCapacity',
   Image: 'WaitingForImage',
   DisksBusy: 'WaitingForDisks',
+  HostShutdown: 'WaitingForHost',
 } as const;
 
 export function waitConditions(vm: Vm, wait: Wait | undefined): ConditionUpdate[] {

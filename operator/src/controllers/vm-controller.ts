@@ -2,6 +2,12 @@ import { isOutdated, type VmEvent, type Host, type Instance } from '../hosts/hos
 import { messageOf } from '../log.ts';
 import { backOff } from '../loop.ts';
 import type { Wait } from '../model/capacity.ts';
+import {
+  cannotResume,
+  suspendedRecord,
+  suspendRequest,
+  willSuspend,
+} from '../model/checkpoint/suspension.ts';
 import { findCondition, isConditionTrue, type ConditionUpdate } from '../model/resource/conditions.ts';
 import { validateResource } from '../model/resource/validation.ts';
 import { isEarlyPowerOff } from '../model/vm/early-power-off.ts';
@@ -19,6 +25,7 @@ import { reconcileDisplaySecret, requireDisplaySecret, voidStalePassword } from 
 import { DiskJobs } from './disk-jobs.ts';
 import { StartGate } from './start-gate.ts';
 import { waitConditions, nodeLostConditions, specConditions, warningsOf } from './vm-conditions.ts';
+import { discardVoidMemory } from './void-memory.ts';
 import { advanceWipe } from './wipe.ts';
 import { WorkQueue, type LeaderContext } from './work-queue.ts';
 
@@ -46,6 +53,12 @@ const recheckedReasons: FailureReason[] = [
 function failureOf(error: unknown): Failure {
   const reason = isStoreError(error, 'forbidden', 'invalid') ? 'Refused' : 'CannotProvide';
   return { reason: error instanceof VmFailure ? error.reason : reason, message: messageOf(error) };
+}
+
+function reasonOfEnd({ error = '', wasEvicted }: Instance): FailureReason {
+  if (wasEvicted) return 'Evicted';
+  if (error.startsWith(cannotResume)) return 'CannotResume';
+  return isEarlyPowerOff(error) ? 'PoweredOff' : 'RunnerEnded';
 }
 
 /** Starts each VM that should run, stops the others, and writes the status of VMs that have no live runner. */
@@ -100,19 +113,24 @@ export class VmController {
     return undefined;
   }
 
-  private async cleanUpEnded(vm: Vm, { id, error, wasEvicted }: Instance): Promise<void> {
+  private async cleanUpEnded(vm: Vm, instance: Instance): Promise<void> {
+    const { id, error, wasEvicted } = instance;
     const { name, generation } = vm.metadata;
     if (this.cleanedUp.get(name) === id) return this.host.stop(name);
-    const reason = wasEvicted ? 'Evicted' : isEarlyPowerOff(error ?? '') ? 'PoweredOff' : 'RunnerEnded';
+    const reason = reasonOfEnd(instance);
+    // Memory can be older than the status, as that of a deleted VM of the same name. It takes a record to discard it.
+    const suspended =
+      vm.status.suspended ?? (reason === 'CannotResume' ? suspendedRecord(vm, Date.now()) : null);
     const conditions = error && shouldRun(vm) ? [failedCondition(reason, error)] : [];
     const isPoolFailure = error && !wasEvicted && shouldRun(vm) && vm.spec.pools.length > 0;
     const failures = isPoolFailure ? { failures: withFailure(vm, error, Date.now()) } : {};
-    const ended = await this.write(vm, stoppedStatus(vm), { conditions }, failures);
+    const ended = await this.write(vm, stoppedStatus(vm), { conditions, suspended }, failures);
     if (isConditionTrue(ended, 'Failed')) {
       const last = this.retries.get(name);
       const count = last && Date.now() - last.at < backOffResetMs ? last.failures + 1 : 1;
       this.retries.set(name, { failures: count, generation, at: Date.now() + backOff(count, 2000, 300_000) });
-    } else this.emitEvent(vm, { reason: 'Stopped', message: `${name} has shut down` });
+    } else if (suspended) this.emitEvent(vm, { reason: 'Suspended', message: `${name} is suspended` });
+    else this.emitEvent(vm, { reason: 'Stopped', message: `${name} has shut down` });
     this.cleanedUp.set(name, id);
     await this.host.stop(name);
   }
@@ -124,6 +142,7 @@ export class VmController {
     // A start undoes a Shut Down, even if the VM is stopped again before it has run.
     if (shouldRun(vm) && vm.status.left?.by === 'shutdown') vm = await this.write(vm, { left: null });
     await voidStalePassword(this.resources, vm, instance?.phase === 'live');
+    if (await discardVoidMemory(this.resources, this.host, vm)) return undefined;
     const faults = describeFaults(validateResource('vm', vm));
     const undoResize = faults && undoConflictingResize(vm);
     if (undoResize) return void (await this.resources.vms.patch(vm, undoResize));
@@ -132,10 +151,11 @@ export class VmController {
 
     const idleAt = idleStopAt(this.resources.facts(vm));
     if (idleAt <= Date.now()) {
-      await this.resources.vms.patch(vm, { spec: { vm: { state: 'Stopped' } } });
+      if (willSuspend(vm)) await this.write(vm, suspendRequest(Date.now()));
+      else await this.resources.vms.patch(vm, { spec: { vm: { state: 'Stopped' } } });
       return void this.emitEvent(vm, {
         reason: 'Idle',
-        message: `Stopping ${name}: no console for ${vm.spec.idleTimeout}`,
+        message: `${willSuspend(vm) ? 'Suspending' : 'Stopping'} ${name}: no console for ${vm.spec.idleTimeout}`,
       });
     }
 
@@ -158,7 +178,10 @@ export class VmController {
         requireDisplaySecret(vm);
         const wait = await this.gate.start(vm);
         if (wait) return await this.keepWaiting(vm, wait);
-        this.emitEvent(vm, { reason: 'Starting', message: `Starting ${name}` });
+        this.emitEvent(vm, {
+          reason: 'Starting',
+          message: `${vm.status.suspended ? 'Resuming' : 'Starting'} ${name}`,
+        });
         return undefined;
       }
     } catch (error) {

@@ -31,12 +31,12 @@ export interface VmEvent {
   isWarning?: boolean;
 }
 
-/** Where runners and disks live: in a Kubernetes cluster, or on this machine. Every `name` is a VM's name. */
 /** A pending pod may be waiting for a node or an image that the spec no longer asks for. It is then replaced. */
 export function isOutdated({ phase, startedWith }: Instance, { spec }: Vm): boolean {
   return phase === 'pending' && !!startedWith && changedSince(startedWith, spec).length > 0;
 }
 
+/** Where runners and disks live: in a Kubernetes cluster, or on this machine. Every `name` is a VM's name. */
 export interface Host {
   instance(name: string): Instance | undefined;
   /** The names of all VMs that have an instance, including VMs that have been deleted. */
@@ -50,6 +50,8 @@ export interface Host {
   provision(vm: Vm): Promise<ConditionUpdate[]>;
   /** Deletes the disks that a pool made for this member, which must have no instance. True once they are gone. */
   wipe(vm: Vm): Promise<boolean>;
+  /** Deletes the saved memory of a VM that has no instance. True once it is gone. */
+  discardMemory(vm: Vm): Promise<boolean>;
   start(vm: Vm, order: StartOrder): Promise<void>;
   /**
    * Begins a graceful shutdown without waiting for the guest, or removes the instance if it has ended. A Host with a
@@ -62,6 +64,8 @@ export interface Host {
   versionsUnderDisks(image: string): Promise<number[]>;
   /** Whether a backup is reading the VM's files, so that it must not be started. Absent on Kubernetes. */
   isHeld?(name: string): boolean;
+  /** Whether the guests have been put away for the host's shutdown, so that none may start. Absent on Kubernetes. */
+  readonly isVacated?: boolean;
   /** Absent on Kubernetes, where the scheduler decides what fits. */
   capacity?(): Capacity;
   recordEvent(vm: Vm, event: VmEvent): void;

@@ -24,7 +24,7 @@ export interface Demand {
 }
 
 export interface Wait {
-  reason: 'Memory' | 'Disk' | 'Image' | 'DisksBusy';
+  reason: 'Memory' | 'Disk' | 'Image' | 'DisksBusy' | 'HostShutdown';
   message: string;
   /** The spares to shut down for this VM. */
   spares: string[];

@@ -110,6 +110,7 @@ export class JobRunner {
     // Each task gets a job of its own, so that each outcome is reported.
     const [task] = tasks.pending(this.vm());
     if (task) await tasks.perform(task, this.vm);
-    await this.report((vm) => tasks.status(vm));
+    const hasLostMemory = task?.action === 'restore' && !tasks.failure;
+    await this.report((vm) => ({ ...tasks.status(vm), ...(hasLostMemory && { suspended: null }) }));
   }
 }

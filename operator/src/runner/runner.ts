@@ -1,15 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../log.ts';
 import { Loop } from '../loop.ts';
+import type { Suspended } from '../model/checkpoint/records.ts';
+import { resumedSpec } from '../model/checkpoint/suspension.ts';
 import { earlyPowerOff } from '../model/vm/early-power-off.ts';
 import { failedCondition, qemuDidNotStart } from '../model/vm/failure.ts';
 import { userAtShutdown } from '../model/vm/in-use.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
-import { mergeStatusChanges, type StatusChange } from '../model/vm/status-change.ts';
+import type { StatusChange } from '../model/vm/status-change.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import { isStoreError } from '../store/store.ts';
 import { writeStatus } from '../store/write-status.ts';
-import { version } from '../version.ts';
 import { runFiles } from './qemu/run-files.ts';
 import { Display } from './console/display.ts';
 import { ViewerProxy } from './console/spice/viewer-proxy.ts';
@@ -21,7 +22,6 @@ import { startQemu, type StartedQemu } from './launch/start-qemu.ts';
 import { LiveChanges } from './guest/live-changes.ts';
 import { Login } from './guest/login.ts';
 import type { RunnerState } from './context/runner-state.ts';
-import type { Subsystem } from './context/subsystem.ts';
 import { noAnswerMessage, Power, type Termination } from './guest/power.ts';
 import type { Daemon } from './qemu/daemon.ts';
 import { openMonitor } from './qemu/monitor.ts';
@@ -32,6 +32,17 @@ import { LiveCheckpoints } from './checkpoint/live-checkpoints.ts';
 import { beginFromImage, markDisksClosed, markDisksInUse, recoverDisks } from './checkpoint/prepare-disks.ts';
 import { AgentChannel } from './guest/agent-channel.ts';
 import { stopTpm } from './launch/tpm.ts';
+import { startLoops } from './subsystem-loops.ts';
+import {
+  continueGuest,
+  loadMemory,
+  memoryToResume,
+  resumeFault,
+  settleInterruption,
+} from './suspend/resume.ts';
+import type { SavedMemory } from './suspend/saved-memory.ts';
+import { Suspension } from './suspend/suspension.ts';
+import { Waking } from './suspend/waking.ts';
 
 /** Runs one QEMU from start to end. The VM controller decides whether another one follows. */
 export class Runner {
@@ -47,7 +58,11 @@ export class Runner {
   private loops: Loop[] = [];
   private power: Power | undefined;
   private display: Display | undefined;
+  private suspension: Suspension | undefined;
   private qemu: Daemon | undefined;
+  /** The memory that is yet to be loaded. */
+  private saved: SavedMemory | undefined;
+  private vacateRequested = false;
   private stopRequested = false;
   private stopTimeoutMs: number | undefined;
   private detached = false;
@@ -77,6 +92,17 @@ export class Runner {
     this.power?.stop(timeoutMs);
   }
 
+  /** For a host or a node that goes down: suspends the VM if its spec says so, and otherwise shuts it down. */
+  vacate(): void {
+    this.vacateRequested = true;
+    this.suspension?.vacate();
+  }
+
+  /** Why `vacate` has shut down a guest that it was to suspend. */
+  get suspendProblem(): string | undefined {
+    return this.suspension?.lostBecause;
+  }
+
   /** Stops supervising QEMU and leaves it running, so that a later runner can adopt it. */
   async detach(): Promise<void> {
     this.detached = true;
@@ -91,13 +117,19 @@ export class Runner {
     return facts?.vm.metadata.uid === this.lastFacts.vm.metadata.uid ? (this.lastFacts = facts) : undefined;
   }
 
-  private async launch(vm: Vm): Promise<StartedQemu> {
+  private async launch(current: Vm): Promise<StartedQemu> {
     const { environment, log } = this.options;
+    const failToResume = (cause: unknown): never => {
+      throw new Error(resumeFault(messageOf(cause)), { cause });
+    };
+    const saved = (this.saved = await memoryToResume(current, this.options).catch(failToResume));
+    const vm = saved ? { ...current, spec: resumedSpec(saved.state.spec, current.spec) } : current;
     this.spicePort = await claimSpicePort(vm, environment);
     await recoverDisks(vm, this.options);
-    await beginFromImage(vm, this.options);
+    if (!saved) await beginFromImage(vm, this.options);
     await markDisksInUse(vm, environment);
-    return startQemu(vm, environment, this.spicePort, log);
+    const started = startQemu(vm, environment, this.spicePort, log, saved);
+    return saved ? started.catch(failToResume) : started;
   }
 
   private async run(adopted: StartedQemu | undefined): Promise<string | undefined> {
@@ -109,18 +141,19 @@ export class Runner {
       termination = await this.supervise(qemu, state, !!adopted);
     } catch (error) {
       const cause = (await qemu.logTail()) || messageOf(error);
-      termination = {
-        by: 'fault',
-        message: `${qemuDidNotStart}: ${withHardwareAdvice(cause, this.options.environment)}`,
-      };
+      const message = this.saved
+        ? resumeFault(cause)
+        : `${qemuDidNotStart}: ${withHardwareAdvice(cause, this.options.environment)}`;
+      termination = { by: 'fault', message };
     }
     if (this.detached) return void (await this.detach());
     const stopped = this.loops.map((loop) => loop.stop());
-    const { startedAt, used } = state.current;
-    const run = { ms: Date.now() - startedAt, used };
+    const { startedAt, used, hasResumed } = state.current;
+    const run = { ms: hasResumed ? Infinity : Date.now() - startedAt, used };
     const message = termination.by === 'guest' && earlyPowerOff(this.lastFacts.vm, run);
     if (message) termination = { by: 'fault', message };
     if (termination.by === 'guest') await this.honourGuestShutdown();
+    if (termination.by === 'suspend') await this.reportSuspension(termination.suspended);
     if (!this.detached) await qemu.end(10_000);
     if (!this.detached) await markDisksClosed(this.options.environment);
     qemu.disconnect();
@@ -134,9 +167,16 @@ export class Runner {
     const facts = (): VmFacts => this.currentFacts() ?? this.lastFacts;
     const context = { qemu, qmp, state, adopted, environment, log, facts, changed: this.changed };
     const channel = (this.agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp));
-    const agent = new GuestAgent(context, channel);
     const loginPort = await qemu.connect(runFiles.loginAgent);
-    if (this.detached) return { by: 'request' };
+    const { saved } = this;
+    if (saved) {
+      await loadMemory(context, saved);
+      this.saved = undefined;
+      await continueGuest(context);
+    }
+    const interrupted = adopted && (await settleInterruption(context));
+    if (interrupted || this.detached) return interrupted || { by: 'request' };
+    const agent = new GuestAgent(context, channel);
 
     return new Promise<Termination>((end) => {
       const power = (this.power = new Power(context, agent, end));
@@ -151,18 +191,29 @@ export class Runner {
       this.screens = new Screens(context, display);
       const handOver = new HandOver(context, { display, login, power });
       const [proxy, liveChanges] = [new ViewerProxy(context, display.peers), new LiveChanges(context)];
-      this.checkpoints = new LiveCheckpoints(context, channel, power);
-      this.startLoops([
-        proxy,
-        this.screens,
+      const checkpoints = (this.checkpoints = new LiveCheckpoints(context, channel, power));
+      const means = { agent: channel, display, power, checkpoints, terminate: end };
+      this.suspension = new Suspension(context, means, !!saved);
+      const forGuest = [
         power,
         agent,
+        new Waking(context, agent, channel),
         display,
         login,
         liveChanges,
         handOver,
-        this.checkpoints,
-      ]);
+      ];
+      this.loops = startLoops(
+        [proxy, this.screens, ...forGuest, checkpoints, this.suspension],
+        this.options,
+        {
+          state,
+          // The first write reports Running, and whoever reads that must also find the certificate and the screen.
+          vmToReportOn: () => (this.screens?.isReady ? this.currentFacts()?.vm : undefined),
+          isDetached: () => this.detached,
+        },
+      );
+      if (this.vacateRequested) this.suspension.vacate();
       if (this.stopRequested) this.power.stop(this.stopTimeoutMs);
       void qmp.closed.then(async () => {
         if (state.current.stoppingSince !== undefined) end({ by: 'request' });
@@ -184,31 +235,6 @@ export class Runner {
     return openMonitor(qemu).finally(() => stallReporter.stop());
   }
 
-  private startLoops(subsystems: Subsystem[]): void {
-    const { source, environment, log } = this.options;
-    const onError = (error: unknown): void => {
-      if (!this.detached && !isStoreError(error, 'conflict', 'not-found')) log.warn(messageOf(error));
-    };
-    const runnerStatus: StatusChange = { runnerVersion: version, nodeName: environment.nodeName };
-    const statusWriter: Loop = new Loop(async () => {
-      const vm = this.currentFacts()?.vm;
-      // The first write reports Running, and whoever reads that must also find the certificate and the screen.
-      if (!vm || !this.screens?.isReady) return;
-      const changes = subsystems.map((subsystem) => subsystem.status());
-      await writeStatus(source.vms, vm, mergeStatusChanges([runnerStatus, ...changes]));
-    }, onError);
-    const subsystemLoops = subsystems.map((subsystem) => {
-      const loop: Loop = new Loop(async () => {
-        const nextSync = await subsystem.sync();
-        if (nextSync !== undefined) loop.runIn(nextSync - Date.now());
-        statusWriter.run();
-      }, onError);
-      return loop;
-    });
-    this.loops = [statusWriter, ...subsystemLoops];
-    for (const loop of subsystemLoops) loop.run();
-  }
-
   /**
    * Has the VM controller mark the VM as stopped, if a person or `guestShutdownStops` means it to stay off. QEMU ends
    * only afterwards, so a crash cannot restart the VM.
@@ -216,19 +242,34 @@ export class Runner {
   private async honourGuestShutdown(): Promise<void> {
     const user = userAtShutdown(this.lastFacts.vm, this.display?.latestUser(), Date.now());
     if (user !== undefined) await this.display?.evict('shutdown').catch(() => undefined);
-    while (!this.stopRequested && !this.detached) {
-      const vm = this.currentFacts()?.vm;
-      if (!vm || (user === undefined && !vm.spec.guestShutdownStops)) return;
-      const left = user === undefined ? null : ({ user, by: 'shutdown' } as const);
+    const left = user === undefined ? null : ({ user, by: 'shutdown' } as const);
+    await this.reportEnd(({ spec, metadata }) =>
+      !this.stopRequested && !this.vacateRequested && (left || spec.guestShutdownStops)
+        ? { shutDownAtGeneration: metadata.generation, left }
+        : {},
+    );
+  }
+
+  /** A VM that was asked to suspend stays off. One that only had to leave its host resumes as soon as it can. */
+  private reportSuspension(suspended: Suspended): Promise<void> {
+    return this.reportEnd(({ status, metadata }) => ({
+      suspended,
+      suspendFailure: null,
+      conditions: [{ type: 'Running', isTrue: true, reason: 'Suspending' }],
+      ...(status.suspendAsked && { shutDownAtGeneration: metadata.generation }),
+    }));
+  }
+
+  /** Waits for the Store, unless someone is waiting for this runner to end. */
+  private async reportEnd(change: (vm: Vm) => StatusChange): Promise<void> {
+    for (let vm; !this.detached && (vm = this.currentFacts()?.vm);) {
       try {
-        await writeStatus(this.options.source.vms, vm, {
-          shutDownAtGeneration: vm.metadata.generation,
-          left,
-        });
-        return;
+        return void (await writeStatus(this.options.source.vms, vm, change(vm)));
       } catch (error) {
-        this.options.log.warn(`Cannot yet mark the VM as stopped: ${messageOf(error)}`);
-        await sleep(isStoreError(error, 'conflict') ? 10 : 2000);
+        const isConflict = isStoreError(error, 'conflict');
+        if (!isConflict) this.options.log.warn(`Cannot yet report the guest's end: ${messageOf(error)}`);
+        if (!isConflict && (this.stopRequested || this.vacateRequested)) return;
+        await sleep(isConflict ? 10 : 2000);
       }
     }
   }

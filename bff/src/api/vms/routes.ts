@@ -6,6 +6,7 @@ import {
   resizeVm,
   startVm,
   stopVm,
+  suspendVm,
   visibleVms,
   type Operator,
 } from '@hotdesk/operator';
@@ -37,7 +38,7 @@ export const vmRoutes = [
     },
   ),
   route(
-    { ...command, path: `${path}/start`, summary: 'Start the VM', audit: 'start' },
+    { ...command, path: `${path}/start`, summary: 'Start or resume the VM', audit: 'start' },
     ({ person, params }, { operator }) => startVm(operator, person, params.name),
   ),
   route(
@@ -45,7 +46,21 @@ export const vmRoutes = [
     ({ person, params }, { operator }) => stopVm(operator, person, params.name),
   ),
   route(
-    { ...command, path: `${path}/reset`, summary: 'Press the reset button', audit: 'reset' },
+    {
+      ...command,
+      path: `${path}/suspend`,
+      summary: "Save the guest's memory, and stop it",
+      audit: 'suspend',
+    },
+    ({ person, params }, { operator }) => suspendVm(operator, person, params.name),
+  ),
+  route(
+    {
+      ...command,
+      path: `${path}/reset`,
+      summary: 'Press the reset button, or discard saved memory',
+      audit: 'reset',
+    },
     ({ person, params }, { operator }) => resetVm(operator, person, params.name),
   ),
   route(

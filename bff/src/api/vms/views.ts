@@ -10,10 +10,13 @@ import {
   idleStopAt,
   imageVersionOf,
   isStartFailure,
+  isSuspended,
+  isSuspending,
   loginFailureReasonOf,
   operatingSystem,
   untouchedTimeoutMs,
   vmState,
+  willSuspend,
   withoutHostPaths,
   type AuthorizedVm,
   type Condition,
@@ -25,6 +28,7 @@ const noticeConditions = new Map([
   ['WaitingForCapacity', 'True'],
   ['WaitingForImage', 'True'],
   ['WaitingForDisks', 'True'],
+  ['WaitingForHost', 'True'],
   ['RestartNeeded', 'True'],
   ['TemplateIgnored', 'True'],
   ['Reconciled', 'False'],
@@ -58,6 +62,13 @@ function noticesOf(authorized: AuthorizedVm): VmView['notices'] {
     .map((each) => ({ type: each.type, message: messageFor(authorized, each) }));
 }
 
+function suspendProblemOf({ vm, hidesDetails }: AuthorizedVm): VmView['suspendProblem'] {
+  const failure = vm.status.suspendFailure;
+  return failure
+    ? { ...failure, message: hidesDetails ? withoutHostPaths(failure.message) : failure.message }
+    : null;
+}
+
 export function vmView(authorized: AuthorizedVm): VmView {
   const { vm, verdicts, occupant, loginProblem, preview } = authorized;
   const state = vmState(vm);
@@ -70,6 +81,10 @@ export function vmView(authorized: AuthorizedVm): VmView {
       displayName: vm.spec.displayName ?? authorized.assigningPool?.spec.displayName,
     }),
     state,
+    suspended: isSuspended(vm),
+    suspending: isSuspending(vm),
+    suspendable: !!vm.spec.suspend,
+    suspendProblem: suspendProblemOf(authorized),
     since: findCondition(vm, 'Running')?.lastTransitionTime ?? null,
     booted: isConditionTrue(vm, 'Booted'),
     os: operatingSystem(vm) ?? null,
@@ -88,7 +103,7 @@ export function vmView(authorized: AuthorizedVm): VmView {
     problemReason: (state === 'failed' && failureReasonOf(vm)) || null,
     takesConsoleFrom: occupant && verdicts.console.allowed ? { user: occupant.user || null } : null,
     stopsAt: isoTimeOrNull(idleStopAt(authorized)),
-    maintenanceAt: state === 'running' ? (vm.status.maintenanceAt ?? null) : null,
+    maintenanceAt: state === 'running' && !willSuspend(vm) ? (vm.status.maintenanceAt ?? null) : null,
     viewerOnly: state === 'running' && !vm.status.screen,
     hasPreview: preview.allowed,
     imageVersion: imageVersionOf(vm) ?? null,

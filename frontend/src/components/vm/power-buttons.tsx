@@ -1,6 +1,6 @@
 import type { VmView } from '@hotdesk/bff/contract';
 import { useMutation } from '@tanstack/react-query';
-import { CirclePlay, CircleStop, RotateCcw } from 'lucide-react';
+import { CirclePause, CirclePlay, CircleStop, RotateCcw } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useTranslation } from 'react-i18next';
 import { useUserName } from '../../api/session.ts';
@@ -11,13 +11,14 @@ import { ConfirmDialog } from '../ui/confirm-dialog.tsx';
 
 const buttons = [
   { action: 'start', icon: CirclePlay },
+  { action: 'suspend', icon: CirclePause },
   { action: 'stop', icon: CircleStop },
   { action: 'reset', icon: RotateCcw },
 ] as const;
 
 interface Props {
   vm: VmView;
-  /** What the question before a stop or a reset calls the VM. */
+  /** What the question before an action calls the VM. */
   name?: string;
   /** Called with the message when an action fails, and with undefined when the next action begins. */
   onError: (message: string | undefined) => void;
@@ -26,7 +27,7 @@ interface Props {
 export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode {
   const { t } = useTranslation('vm');
   const me = useUserName();
-  const [confirming, setConfirming] = useState<'stop' | 'reset'>();
+  const [confirming, setConfirming] = useState<Exclude<PowerAction, 'start'>>();
   const { mutate, isPending, variables } = useMutation({
     mutationFn: (action: PowerAction) => power(vm.name, action),
     onMutate: () => onError(undefined),
@@ -34,10 +35,15 @@ export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode 
   });
   const user = vm.consoleConnected && vm.consoleUser !== me ? vm.consoleUser : null;
   const warning = user ? `${t('confirm.usedBy', { user })} ` : '';
+  const offered = buttons.filter(({ action }) => action !== 'suspend' || vm.suspendable);
+  const question = confirming === 'reset' && vm.suspended ? 'discard' : confirming;
+  // Suspending loses nothing, so it needs a question only if it interrupts someone else.
+  const choose = (action: PowerAction): void =>
+    action === 'start' || (action === 'suspend' && !user) ? mutate(action) : setConfirming(action);
 
   return (
     <>
-      {buttons.map(({ action, icon }) => (
+      {offered.map(({ action, icon }) => (
         <Button
           key={action}
           label={t(`action.${action}`)}
@@ -45,13 +51,13 @@ export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode 
           iconOnly
           busy={isPending && variables === action}
           disabledReason={explainVerdict(vm, action)}
-          onClick={() => (action === 'start' ? mutate(action) : setConfirming(action))}
+          onClick={() => choose(action)}
         />
       ))}
-      {confirming && (
+      {confirming && question && (
         <ConfirmDialog
-          title={t(`confirm.${confirming}.title`, { name })}
-          text={warning + t(`confirm.${confirming}.text`)}
+          title={t(`confirm.${question}.title`, { name })}
+          text={warning + t(`confirm.${question}.text`)}
           confirmLabel={t(`action.${confirming}`)}
           onClose={() => setConfirming(undefined)}
           onConfirm={() => mutate(confirming)}

@@ -39,7 +39,11 @@ export function VmFacts({ vm }: { vm: VmView }): ReactNode {
       <Fact icon={UserRound} className={vm.consoleConnected ? 'in-use' : undefined} aria-live="polite">
         {describeUse(t, vm, me)}
       </Fact>
-      {vm.stopsAt && <Fact icon={Moon}>{t('stopsAt', { time: formatTime(vm.stopsAt) })}</Fact>}
+      {vm.stopsAt && (
+        <Fact icon={Moon}>
+          {t(vm.suspendable ? 'suspendsAt' : 'stopsAt', { time: formatTime(vm.stopsAt) })}
+        </Fact>
+      )}
     </ul>
   );
 }

@@ -12,6 +12,14 @@ export function VmNotices({ vm }: { vm: VmView }): ReactNode {
   return (
     <>
       {vm.problem && <ErrorNote text={explainFailure(vm)} detail={vm.problem} />}
+      {vm.suspendProblem && (
+        <Note
+          icon={Info}
+          tone="notice"
+          text={t(vm.suspendProblem.isLost ? 'suspendProblem.lost' : 'suspendProblem.runsOn')}
+          detail={vm.suspendProblem.message}
+        />
+      )}
       {vm.leftBy && <Note icon={Info} text={t(`left.${vm.leftBy}`)} />}
       {vm.maintenanceAt && <MaintenanceNote at={vm.maintenanceAt} />}
       {vm.notices.map(({ type, message }) => (

@@ -39,11 +39,13 @@ function terminalStateOf(vm: VmView, userInitiated: boolean): ConnectionState | 
   // Connecting would log the person in again, which only they may ask for.
   if (vm.leftBy === 'shutdown' || (vm.leftBy && !userInitiated)) return endedBy(vm.leftBy);
   const step = nextStep(vm, false);
-  if (step === 'wait') return undefined;
+  // A desktop that is being suspended may be on its way to another node, or may yet run on.
+  if (step === 'wait' || vm.suspending) return undefined;
   if (step === 'refused') return { name: 'ended', message: explainVerdict(vm, 'console') ?? '' };
   if (step !== 'open' && vm.problem)
     return { name: 'ended', message: explainFailure(vm), detail: vm.problem };
-  if (step !== 'open') return { name: 'ended', message: t('console:ended.off') };
+  if (step !== 'open')
+    return { name: 'ended', message: t(`console:ended.${vm.suspended ? 'suspended' : 'off'}`) };
   if (vm.viewerOnly) return { name: 'ended', message: t('openConsole:viewerOnly') };
   return vm.takesConsoleFrom ? { name: 'in-use', user: vm.takesConsoleFrom.user, userInitiated } : undefined;
 }

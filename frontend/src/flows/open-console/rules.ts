@@ -10,6 +10,7 @@ export type Stage =
   | 'switchingOn'
   | 'handingOver'
   | 'booting'
+  | 'resuming'
   | 'loggingIn'
   | 'requesting';
 
@@ -58,5 +59,6 @@ export function stageOf(vm: VmView | null): Stage {
   if (vm.notices.some(({ type }) => type === 'WaitingForImage')) return 'waitingForImage';
   if (access.code === 'handing-over') return 'handingOver';
   if (access.code === 'logging-in' && vm.booted) return 'loggingIn';
+  if (vm.suspended || vm.suspending) return 'resuming';
   return vm.state === 'starting' || vm.state === 'running' ? 'booting' : 'switchingOn';
 }

@@ -12,6 +12,7 @@ const stepOf: Record<Stage, (typeof allSteps)[number]> = {
   waitingForRoom: 'boot',
   switchingOn: 'boot',
   booting: 'boot',
+  resuming: 'boot',
   loggingIn: 'login',
   requesting: 'file',
 };

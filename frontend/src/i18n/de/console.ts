@@ -33,6 +33,8 @@ export const browserConsole: Catalogue['console'] = {
     'signed-out': 'Sie wurden abgemeldet.',
     untouched: 'Die Konsole wurde geschlossen, weil sie eine Weile nicht benutzt wurde.',
     unknown: 'Das Portal hat die Verbindung beendet.',
+    suspended:
+      'Dieser Desktop ist mit allem, was offen war, pausiert. Öffnen Sie ihn über seine Kachel, um weiterzuarbeiten.',
     off: 'Dieser Desktop ist ausgeschaltet. Starten Sie ihn über seine Kachel.',
   },
   left: {

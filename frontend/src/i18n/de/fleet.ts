@@ -106,6 +106,7 @@ export const fleet: Catalogue['fleet'] = {
       yes: 'An den Festplatten wird gearbeitet',
       no: 'Die VM wartet nicht auf ihre Festplatten',
     },
+    WaitingForHost: { yes: 'Der Host fährt gleich herunter', no: 'Die VM wartet nicht auf ihren Host' },
     RestorePointsPossible: {
       yes: 'Sicherungspunkte sind möglich',
       no: 'Ein Volume erlaubt keine Sicherungspunkte',

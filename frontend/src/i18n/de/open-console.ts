@@ -11,6 +11,7 @@ export const openConsole: Catalogue['openConsole'] = {
     switchingOn: 'Wird eingeschaltet …',
     handingOver: 'Die vorige Sitzung wird beendet …',
     booting: 'Das System fährt hoch. Gleich geht es los …',
+    resuming: 'Ihr Desktop kommt so zurück, wie Sie ihn verlassen haben …',
     loggingIn: 'Sie werden angemeldet …',
     requesting: 'Wird geöffnet …',
   },

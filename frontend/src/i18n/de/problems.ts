@@ -8,6 +8,7 @@ export const problems: Catalogue['problems'] = {
     'already-running': 'Dieser Desktop ist schon eingeschaltet.',
     'already-stopped': 'Dieser Desktop ist schon ausgeschaltet oder fährt gerade herunter.',
     'not-running': 'Dieser Desktop läuft nicht.',
+    'cannot-suspend': 'Dieser Desktop ist nicht zum Pausieren eingerichtet.',
     'not-assigned': 'Dieser Desktop ist an niemanden vergeben.',
     'in-use': 'Jemand anderes nutzt gerade diesen Desktop.',
     'confirm-take':
@@ -28,6 +29,7 @@ export const problems: Catalogue['problems'] = {
     publishing: 'Es wird schon eine Version veröffentlicht.',
     'not-publishing': 'Die Veröffentlichung ist schon beendet.',
     'master-running': 'Fahren Sie zuerst den Master herunter.',
+    'master-suspended': 'Der Master ist pausiert. Starten Sie ihn, und fahren Sie ihn herunter.',
     'cannot-publish': 'Dieses Image lässt sich nicht veröffentlichen: {{detail}}',
     'not-renewable': 'Diese VM lässt sich nicht erneuern: {{detail}}',
     'no-restore-points': 'Dieser Desktop kann keine Sicherungspunkte haben: {{detail}}',
@@ -54,6 +56,7 @@ export const problems: Catalogue['problems'] = {
     start: 'Sie dürfen diesen Desktop nicht starten.',
     stop: 'Sie dürfen diesen Desktop nicht stoppen.',
     reset: 'Sie dürfen diesen Desktop nicht zurücksetzen.',
+    suspend: 'Sie dürfen diesen Desktop nicht pausieren.',
     resize: 'Sie dürfen CPUs und RAM dieses Desktops nicht ändern.',
     console: 'Sie dürfen diesen Desktop nicht öffnen.',
   },

@@ -7,8 +7,11 @@ export const vm: Catalogue['vm'] = {
     running: 'Läuft',
     stopping: 'Stoppt',
     failed: 'Gestört',
+    suspending: 'Wird pausiert',
+    suspended: 'Pausiert',
+    resuming: 'Wird fortgesetzt',
   },
-  action: { start: 'Starten', stop: 'Stoppen', reset: 'Zurücksetzen' },
+  action: { start: 'Starten', stop: 'Stoppen', reset: 'Zurücksetzen', suspend: 'Pausieren' },
   confirm: {
     stop: {
       title: '{{name}} stoppen?',
@@ -17,6 +20,14 @@ export const vm: Catalogue['vm'] = {
     reset: {
       title: '{{name}} zurücksetzen?',
       text: 'Der Desktop startet sofort neu, wie nach einem Stromausfall. Nicht Gespeichertes geht verloren, und Dateien, die gerade geschrieben werden, können Schaden nehmen.',
+    },
+    suspend: {
+      title: '{{name}} pausieren?',
+      text: 'Der Desktop wird mit allem, was offen ist, gesichert und kommt genauso zurück.',
+    },
+    discard: {
+      title: 'Verwerfen, was auf {{name}} offen ist?',
+      text: 'Der Desktop ist pausiert. Nach dem Zurücksetzen startet er neu. Nicht Gespeichertes geht verloren, gespeicherte Dateien bleiben erhalten.',
     },
     usedBy: '{{user}} nutzt ihn gerade.',
   },
@@ -33,11 +44,14 @@ export const vm: Catalogue['vm'] = {
     PoweredOff: 'Dieser Desktop hat sich gleich nach dem Start selbst ausgeschaltet.',
     NodeLost: 'Der Server, auf dem dieser Desktop läuft, antwortet nicht.',
     Stalled: 'Dieser Desktop reagiert nicht mehr.',
+    CannotResume:
+      'Dieser Desktop lässt sich nicht so zurückholen, wie er verlassen wurde. Wenden Sie sich an Ihre Administration, falls er nicht Gespeichertes enthält. Setzen Sie ihn sonst zurück.',
   },
   notice: {
     WaitingForCapacity: 'Der Server ist ausgelastet. Dieser Desktop startet, sobald Platz ist.',
     WaitingForImage: 'Das Image dieses Desktops wird noch erstellt.',
     WaitingForDisks: 'Die Festplatten dieses Desktops sind belegt. Danach kann er starten.',
+    WaitingForHost: 'Der Server fährt gleich herunter. Dieser Desktop startet, sobald er wieder da ist.',
     RestorePointsPossible: 'Dieser Desktop kann keine Sicherungspunkte haben.',
     RestartNeeded: 'Eine Änderung wartet auf einen Neustart.',
     TemplateIgnored: 'Die Runner-Vorlage hat keine Wirkung.',
@@ -45,6 +59,10 @@ export const vm: Catalogue['vm'] = {
     ChangesApplied: 'Eine Änderung ist nicht wirksam geworden.',
     DisksResized: 'Eine Festplatte ließ sich nicht vergrößern und behält ihre Größe.',
     other: 'Nicht alle Einstellungen sind wirksam.',
+  },
+  suspendProblem: {
+    runsOn: 'Dieser Desktop ließ sich nicht pausieren und läuft weiter.',
+    lost: 'Dieser Desktop ließ sich nicht pausieren und wurde ausgeschaltet. Nicht Gespeichertes ist verloren.',
   },
   left: {
     logout: 'Die Sitzung auf diesem Desktop ist beendet. Beim Öffnen des Desktops beginnt eine neue.',
@@ -61,6 +79,7 @@ export const vm: Catalogue['vm'] = {
   gibibytes: '{{size, number}} GiB',
   unknownOs: 'System noch nicht gemeldet',
   stopsAt: 'Fährt bei Nichtnutzung herunter: {{time}}',
+  suspendsAt: 'Wird bei Nichtnutzung pausiert: {{time}}',
   use: {
     you: 'Von Ihnen genutzt',
     other: 'Von {{user}} genutzt',

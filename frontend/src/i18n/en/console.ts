@@ -26,6 +26,7 @@ export const browserConsole = {
     'signed-out': 'You have been signed out.',
     untouched: 'The console was closed, because nobody had touched it for a while.',
     unknown: 'The portal closed the connection.',
+    suspended: 'This desktop is suspended, with all that was open. Open it from its tile to go on.',
     off: 'This desktop is switched off. Start it from its tile.',
   },
   left: {

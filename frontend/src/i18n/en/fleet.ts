@@ -14,6 +14,7 @@ const condition = {
   WaitingForCapacity: { yes: 'The VM waits for memory or disk space', no: 'The VM does not wait for room' },
   WaitingForImage: { yes: 'The VM waits for its base image', no: 'The VM does not wait for an image' },
   WaitingForDisks: { yes: 'The disks are being worked on', no: 'The VM does not wait for its disks' },
+  WaitingForHost: { yes: 'The host is about to go down', no: 'The VM does not wait for its host' },
   RestorePointsPossible: { yes: 'Restore points are possible', no: 'A volume cannot have restore points' },
   Reconciled: { yes: 'The VM is set up as specified', no: 'The VM could not be set up as specified' },
   RestartNeeded: { yes: 'A change waits for a restart', no: 'No restart is needed' },

@@ -11,6 +11,7 @@ export const openConsole = {
     switchingOn: 'Switching on…',
     handingOver: 'Ending the last session…',
     booting: 'Booting. Your desktop follows in a moment…',
+    resuming: 'Bringing your desktop back as you left it…',
     loggingIn: 'Logging you in…',
     requesting: 'Opening…',
   },

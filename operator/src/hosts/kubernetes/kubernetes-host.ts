@@ -18,7 +18,7 @@ import type { DrainableHost, Instance, VmEvent } from '../host.ts';
 import { markOrigin, restorePointConditions, versionsUnderClaims } from './checkpoint-claims.ts';
 import { budgetName, buildBudget } from './children/budget.ts';
 import * as children from './children/children.ts';
-import { buildClaims, type VmClaims } from './children/claims.ts';
+import { buildClaims, memoryClaimName, type VmClaims } from './children/claims.ts';
 import { buildEvent } from './children/event.ts';
 import { withOwnLostNodeLimits } from './children/pod-placement.ts';
 import { memoryLimitConditions } from './children/pod-resources.ts';
@@ -28,6 +28,7 @@ import * as reconcile from './children/reconcile.ts';
 import { buildService } from './children/service.ts';
 import { diskLimitsOf, resizeConditions } from './disk-growth.ts';
 import { inheritedRunnerStatus, needsRestart, secretVersionAnnotation } from './inherited-runner.ts';
+import { asSuspended, deleteMemoryClaim, recordMachine } from './memory-claim.ts';
 import { PodConsoles } from './pod-consoles.ts';
 import { instanceOf, isInherited } from './pod-instance.ts';
 import { readPortalPod } from './portal-pod.ts';
@@ -106,6 +107,8 @@ export class KubernetesHost implements DrainableHost {
 
   async provision(vm: Vm): Promise<ConditionUpdate[]> {
     if (vm.metadata.deletionTimestamp) return [];
+    const needsMemoryClaim = vm.spec.suspend || vm.status.suspended || this.instance(vm.metadata.name);
+    if (!needsMemoryClaim) await this.discardMemory(vm);
     const service = buildService(vm, this.config().loadBalancerService);
     const claims = this.claimsOf(vm);
     const [refusals] = await Promise.all([
@@ -127,6 +130,10 @@ export class KubernetesHost implements DrainableHost {
     return reconcile.deleteClaims(this.children, vm, this.claimsOf(vm));
   }
 
+  discardMemory(vm: Vm): Promise<boolean> {
+    return deleteMemoryClaim(this.children, vm);
+  }
+
   versionsUnderDisks(image: string): Promise<number[]> {
     return Promise.resolve(versionsUnderClaims(this.children, image));
   }
@@ -135,11 +142,16 @@ export class KubernetesHost implements DrainableHost {
     const hasImageRepository = !!this.surroundings.imageRepository.get(imageRepositoryClaim);
     if (order.job?.kind === 'image' && !hasImageRepository)
       throw new Error(`Versions are kept in the claim ${imageRepositoryClaim}. Create it first.`);
+    // A pod would wait for ever for a claim that is being deleted. Its end counts as a change.
+    if (this.children.claims.get(memoryClaimName(vm.metadata.name))?.metadata.deletionTimestamp) return;
     if (order.job) await this.reconcileRights(vm, runnerModeOf(vm.spec, this.config()));
     this.portalPod ??= (await readPortalPod(this.api)) ?? false;
-    const [claims, config] = [this.claimsOf(vm), this.config()];
+    if (!order.job && !vm.status.suspended) await recordMachine(this.children, vm);
+    const started = !order.job && vm.status.suspended ? asSuspended(this.children, vm) : vm;
+    const [claims, config] = [this.claimsOf(started), this.config()];
     const diskLimits = diskLimitsOf(claims, this.children.claims, this.warningsAbout);
-    const pod = buildPod(vm, {
+    const pod = buildPod(started, {
+      presentSpec: vm.spec,
       claims,
       diskLimits,
       hasImageRepository,

@@ -8,6 +8,7 @@ import { messageOf, type Log } from '../../log.ts';
 import { runnerNotReady, type ConsoleLocator } from '../console-locator.ts';
 import type { Capacity } from '../../model/capacity.ts';
 import { runsGuest, type StartOrder } from '../../model/checkpoint/start-order.ts';
+import { ramAtStart } from '../../model/checkpoint/suspension.ts';
 import { hardDisks, maximumRam } from '../../model/vm/machine.ts';
 import { fingerprint } from '../../model/vm/needs-restart.ts';
 import type { ScreenSource } from '../../model/console/screen.ts';
@@ -21,6 +22,7 @@ import { recoverDisks } from '../../runner/checkpoint/prepare-disks.ts';
 import { JobRunner } from '../../runner/job-runner.ts';
 import type { RunnerOptions } from '../../runner/context/options.ts';
 import { Runner } from '../../runner/runner.ts';
+import { deleteSavedMemory, hasSavedMemory } from '../../runner/suspend/saved-memory.ts';
 import type { RunnerEnvironment } from '../../runner/context/environment.ts';
 import type { Resources } from '../../store/resources.ts';
 import type { Host, Instance } from '../host.ts';
@@ -28,6 +30,7 @@ import { hostCapacity } from './capacity.ts';
 import { reconcileFolderOwner, wipeFolder } from './member-folder.ts';
 import { Holds } from './holds.ts';
 import { lendRunning, stoppedLoan, type Borrower } from './loan.ts';
+import type { Vacated } from './control-desk.ts';
 import { originsOfDisks, vmFolder, vmPaths, vmsWithFolder } from './vm-folders.ts';
 
 export interface LocalHostOptions {
@@ -42,6 +45,7 @@ export interface LocalHostOptions {
 
 /** Runs VMs on this machine: their runners in this process, their QEMUs detached from it. */
 export class LocalHost implements Host, ConsoleLocator {
+  isVacated = false;
   private readonly runners = new Map<string, { runner: Runner | JobRunner; instance: Instance }>();
   private readonly holds = new Holds();
   private readonly listeners = new Listeners<string>();
@@ -94,12 +98,18 @@ export class LocalHost implements Host, ConsoleLocator {
     return true;
   }
 
+  async discardMemory({ metadata: { name } }: Vm): Promise<boolean> {
+    if (this.isHeld(name)) return false;
+    await this.holds.hold(name, () => deleteSavedMemory(this.environment(name)));
+    return true;
+  }
+
   async start(vm: Vm, order: StartOrder): Promise<void> {
     const { runFolder } = this.environment(vm.metadata.name);
     if (await findQemu(runFolder))
       throw new Error(`A QEMU that Hotdesk cannot attach to still runs in ${runFolder}. End it first`);
     // The end of a hold counts as a change, so the controller then asks again.
-    if (!this.isHeld(vm.metadata.name)) this.startRunner(vm, order);
+    if (!this.isHeld(vm.metadata.name) && !this.isVacated) this.startRunner(vm, order);
   }
 
   isHeld(name: string): boolean {
@@ -172,11 +182,24 @@ export class LocalHost implements Host, ConsoleLocator {
   /** Does nothing, because one host has no Events and the caller has already written to the log. */
   recordEvent(): void {}
 
-  /** Shuts every guest down, and waits for them. */
-  async stopAll(): Promise<void> {
-    const runners = [...this.runners.values()].map((entry) => entry.runner);
-    for (const runner of runners) runner.stop();
-    await Promise.all(runners.map((runner) => runner.ended));
+  /** Suspends the guests that ask for it, shuts the others down, and waits for them. None starts afterwards. */
+  async vacate(): Promise<Vacated[]> {
+    this.isVacated = true;
+    const live = [...this.runners].filter(([, { instance }]) => instance.phase === 'live');
+    const ends = live.map(async ([name, { runner }]): Promise<Vacated[]> => {
+      if (runner instanceof Runner) runner.vacate();
+      else runner.stop();
+      const fault = await runner.ended;
+      if (!(runner instanceof Runner)) return [];
+      return [
+        {
+          name,
+          isSuspended: await hasSavedMemory(this.environment(name)),
+          problem: fault ?? runner.suspendProblem,
+        },
+      ];
+    });
+    return (await Promise.all(ends)).flat();
   }
 
   async close(): Promise<void> {
@@ -219,11 +242,12 @@ export class LocalHost implements Host, ConsoleLocator {
       ? new JobRunner(vm, order.job, options)
       : new Runner(this.options.resources.facts(vm), options, adopted);
     const spec = adopted?.state.current.spec ?? vm.spec;
+    const ram = adopted ? maximumRam(spec.vm) : ramAtStart(vm);
     const instance: Instance = {
       id: randomUUID(),
       vmUid,
       order,
-      ram: runsGuest(order) ? maximumRam(spec.vm) : 0,
+      ram: runsGuest(order) ? ram : 0,
       startedWith: fingerprint(spec),
       phase: 'live',
     };

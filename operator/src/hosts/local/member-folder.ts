@@ -26,7 +26,7 @@ export async function reconcileFolderOwner(vm: Vm, folder: string): Promise<void
   await writeAtomically(markerFile, `${pool}\n`);
 }
 
-/** Deletes the disks that the spec names, their restore points, the firmware's variables and the TPM's state. */
+/** Deletes the disks that the spec names, their restore points, the firmware's variables, the TPM's state and saved memory. */
 export async function wipeFolder(vm: Vm, folder: string, environment: RunnerEnvironment): Promise<void> {
   if (!ownerPoolOf(vm)) return;
   await reconcileFolderOwner(vm, folder);

@@ -20,6 +20,7 @@ export function vmPaths(dataFolder: string, name: string) {
   const folder = vmFolder(dataFolder, name);
   return {
     dataFolder: join(folder, 'data'),
+    memoryFolder: join(folder, 'data', 'memory'),
     runFolder: join(folder, 'run'),
     versionsFolder: versionsFolder(dataFolder),
     diskPath: (disk: string): string => join(folder, 'disks', `${disk}.img`),

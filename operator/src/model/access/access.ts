@@ -1,15 +1,16 @@
 /** The one access rule. Actions enforce its verdicts, the API reports them, and the page only shows them. */
+import { isSuspended } from '../checkpoint/suspension.ts';
 import { admitToConsole, handingOver, inUseBy, type Admission, type Occupant } from '../console/admission.ts';
 import { issuanceOf } from '../console/display-secret.ts';
 import { isConditionTrue } from '../resource/conditions.ts';
 import { isLoginSettled } from '../vm/login.ts';
 import type { VmFacts } from '../vm/vm-facts.ts';
-import { departureOf, shouldRun, vmState, type Vm } from '../vm/vm.ts';
+import { departureOf, isHandingOver, shouldRun, vmState, type Vm } from '../vm/vm.ts';
 import { grantedPermissions, type Permission } from './permissions.ts';
 import type { Person } from './person.ts';
 import { allowed, refused, type Verdict } from './refusal.ts';
 
-export const vmActions = ['start', 'stop', 'reset', 'console', 'resize'] as const;
+export const vmActions = ['start', 'stop', 'reset', 'console', 'resize', 'suspend'] as const;
 export type VmAction = (typeof vmActions)[number];
 
 export interface Access extends Omit<Admission, 'verdict'> {
@@ -69,8 +70,20 @@ function powerVerdict(action: 'start' | 'stop' | 'reset', vm: Vm, may: Set<Permi
         ? allowed
         : refused('already-stopped', `${name} is already off, or shutting down.`);
     case 'reset':
-      return vmState(vm) === 'running' || stalled ? allowed : notRunning(vm);
+      return vmState(vm) === 'running' || stalled || (isSuspended(vm) && vmState(vm) !== 'stopping')
+        ? allowed
+        : notRunning(vm);
   }
+}
+
+function suspendVerdict(vm: Vm, may: Set<Permission>): Verdict {
+  const { name } = vm.metadata;
+  if (!may.has('stop')) return refused('not-permitted', `You may not suspend ${name}.`);
+  if (!vm.spec.suspend) return refused('cannot-suspend', `${name} does not have suspend: true.`);
+  if (vmState(vm) !== 'running') return notRunning(vm);
+  if (isHandingOver(vm) || vm.status.wiping) return handingOver(vm);
+  const reason = `${name} was started without the means to suspend it. Stop and start it.`;
+  return vm.status.canSuspend ? allowed : refused('restart-needed', reason);
 }
 
 export function endAssignmentVerdict(vm: Vm, may: Set<Permission>): Verdict {
@@ -115,6 +128,7 @@ export function accessTo(
       start: powerVerdict('start', vm, may),
       stop: powerVerdict('stop', vm, may),
       reset: powerVerdict('reset', vm, may),
+      suspend: suspendVerdict(vm, may),
       console,
       resize: may.has('resize')
         ? allowed

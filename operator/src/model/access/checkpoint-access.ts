@@ -30,6 +30,8 @@ export function publishVerdict(image: Image, master: Vm | undefined, person: Per
   const faults = [...validateResource('image', image), ...(master ? validateResource('vm', master) : [])];
   const fault = masterFault(image, master) ?? describeFaults(faults);
   if (fault || !master) return refused('cannot-publish', fault);
+  if (master.status.suspended)
+    return refused('master-suspended', `${master.metadata.name} is suspended. Start it, and shut it down.`);
   return vmState(master) === 'stopped'
     ? allowed
     : refused('master-running', `Shut ${master.metadata.name} down first.`);

@@ -44,6 +44,14 @@ const taskSchema = z.object({
 });
 export type RestorePointTask = z.output<typeof taskSchema>;
 
+export const suspendedSchema = z.object({
+  at: z.string().describe('When the VM was suspended.'),
+  tenure: restorePointSchema.shape.tenure,
+  resetsAsked: z.int().describe('The resets until then. One more discards the memory.'),
+  ram: z.number().describe('The most RAM that the guest can take, in bytes.'),
+});
+export type Suspended = z.output<typeof suspendedSchema>;
+
 /** These are fields of a VM's status. */
 export const checkpointStatusFields = {
   diskOrigin: z
@@ -76,4 +84,19 @@ export const checkpointStatusFields = {
     })
     .optional()
     .describe('Present if the latest task has failed.'),
+  canSuspend: z.boolean().optional().describe('Whether the runner is able to suspend the VM.'),
+  suspendAsked: optionalText('When the runner was asked to suspend the VM, until it has answered.'),
+  suspended: suspendedSchema.optional().describe('Present while the VM has saved memory.'),
+  suspendFailure: z
+    .object({
+      message: z.string().describe('What went wrong.'),
+      at: z.string().describe('When it went wrong.'),
+      isLost: z.boolean().describe('Whether the guest has ended all the same, with what was open in it.'),
+    })
+    .optional()
+    .describe('Present if the latest attempt to suspend the VM has failed.'),
+  resumedWith: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe('In a resumed VM, a digest of each field that is fixed until its next real start.'),
 };

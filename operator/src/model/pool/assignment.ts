@@ -68,5 +68,6 @@ export function releasedStatus({ status }: Vm, now: number): StatusChange {
   const returningSince = new Date(now).toISOString();
   const freeSince = status.assignment.lastUsed ?? returningSince;
   const handOversAsked = status.handOversAsked + 1;
-  return { assignment: {}, lastHolder: null, freeSince, returningSince, handOversAsked };
+  const forgotten = { lastHolder: null, suspendAsked: null, suspendFailure: null };
+  return { assignment: {}, ...forgotten, freeSince, returningSince, handOversAsked };
 }

@@ -1,4 +1,5 @@
 import type { VmFacts } from '../vm/vm-facts.ts';
+import { isSuspended } from '../checkpoint/suspension.ts';
 import { isConditionTrue } from '../resource/conditions.ts';
 import { digestOf, memoize } from '../resource/digest.ts';
 import { hardDisks } from '../vm/machine.ts';
@@ -81,7 +82,7 @@ export function needsWipe({ vm, ownerPool }: VmFacts): boolean {
   if (wiping) return true;
   if (!ownerPool?.spec.wipeOnRelease || !vm.spec.pools.includes(ownerPool.metadata.name)) return false;
   // Someone who uses a free member by a grant of their own keeps its disks until it stops or is handed over.
-  if (used && isConditionTrue(vm, 'Running') && !isHandingOver(vm)) return false;
+  if (used && (isConditionTrue(vm, 'Running') || isSuspended(vm)) && !isHandingOver(vm)) return false;
   return freshDisks !== disksDigest(vm.spec);
 }
 

@@ -22,6 +22,7 @@ export type ConditionType =
   | 'WaitingForCapacity'
   | 'WaitingForImage'
   | 'WaitingForDisks'
+  | 'WaitingForHost'
   | 'RestorePointsPossible'
   | 'Accelerated'
   | 'Reconciled'

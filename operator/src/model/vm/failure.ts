@@ -19,6 +19,8 @@ export const failureReasons = [
   'NodeLost',
   // QEMU is there, but does not answer or has paused the guest.
   'Stalled',
+  // A suspended VM's memory cannot be loaded. It stays until the VM is reset.
+  'CannotResume',
 ] as const;
 export type FailureReason = (typeof failureReasons)[number];
 
@@ -52,7 +54,7 @@ export function isStartFailure({ type, reason, message }: Condition): boolean {
   if (type !== 'Failed') return type === 'Reconciled';
   // A pod reports its end by a message alone, so the message has to tell.
   if (reason === 'RunnerEnded') return message.includes(qemuDidNotStart) || /\bspec\./.test(message);
-  return !['PoweredOff', 'Evicted', 'NodeLost', 'Stalled'].includes(reason);
+  return !['PoweredOff', 'Evicted', 'NodeLost', 'Stalled', 'CannotResume'].includes(reason);
 }
 
 /** Undefined if the VM has not failed, or if another release wrote a reason that this one does not know. */

@@ -4,7 +4,10 @@ import { issuanceOf } from '../console/display-secret.ts';
 import { isDuration, deadlineAfter } from '../resource/duration.ts';
 import { vmState, type Vm } from './vm.ts';
 
-/** When `idleTimeout` stops the VM, unless someone opens its console first. Infinity if it does not apply. */
+/** A VM that could not be suspended runs on for at least this long before the next attempt. */
+const suspendRetryMs = 60_000;
+
+/** When `idleTimeout` stops or suspends the VM, unless someone opens its console first. Infinity if it does not apply. */
 export function idleStopAt({ vm, secret, warmingPool }: VmFacts): number {
   const { idleTimeout } = vm.spec;
   const { user, lastUsed } = vm.status.assignment;
@@ -16,7 +19,9 @@ export function idleStopAt({ vm, secret, warmingPool }: VmFacts): number {
     lastTransitionOf(vm, 'ConsoleConnected'),
     parseTime(lastUsed),
   ];
-  return deadlineAfter(idleTimeout, Math.max(...since, issuanceOf(secret)?.at ?? 0));
+  const failedAt = parseTime(vm.status.suspendFailure?.at);
+  const idleAt = deadlineAfter(idleTimeout, Math.max(...since, failedAt, issuanceOf(secret)?.at ?? 0));
+  return Math.max(idleAt, failedAt + suspendRetryMs);
 }
 
 /** The VM's `untouchedTimeout` in milliseconds. Infinity if it has none. */

@@ -4,7 +4,7 @@ import {
   type ConditionType,
   type ConditionUpdate,
 } from '../resource/conditions.ts';
-import { holderIsConnected, type Vm, type VmStatus } from './vm.ts';
+import { holderIsConnected, isSuspending, type Vm, type VmStatus } from './vm.ts';
 
 /** The fields and conditions that one writer wants to set in a VM's status. Null removes a field. */
 export type StatusChange = { [Key in Exclude<keyof VmStatus, 'conditions'>]?: VmStatus[Key] | null } & {
@@ -37,8 +37,21 @@ export function applyStatusChange(
   return { ...changed, assignment: { ...assignment, lastUsed: new Date(now).toISOString() } };
 }
 
+/** A failure to suspend is over with its run, unless it has cost someone their work. */
+function suspendFailureAtEnd(vm: Vm): StatusChange['suspendFailure'] {
+  const { suspended, suspendFailure } = vm.status;
+  if (suspendFailure?.isLost || suspended || !isSuspending(vm))
+    return suspendFailure?.isLost ? suspendFailure : null;
+  return {
+    message: 'QEMU ended before it had saved the memory.',
+    at: new Date().toISOString(),
+    isLost: true,
+  };
+}
+
 /** The status of a VM that has no QEMU. Pending resets, disconnects and hand-overs count as done. */
-export function stoppedStatus({ status }: Vm): StatusChange {
+export function stoppedStatus(vm: Vm): StatusChange {
+  const { status } = vm;
   const stopped = (type: ConditionType, reason = 'VmStopped') => ({ type, isTrue: false, reason });
   return {
     cpus: 0,
@@ -55,8 +68,12 @@ export function stoppedStatus({ status }: Vm): StatusChange {
     loginFailure: null,
     ...(status.left?.by === 'logout' && { left: null }),
     agentCd: null,
-    used: false,
-    lastHolder: null,
+    // A suspended guest still has its sessions.
+    ...(!status.suspended && { used: false, lastHolder: null }),
+    canSuspend: null,
+    suspendAsked: null,
+    suspendFailure: suspendFailureAtEnd(vm),
+    resumedWith: null,
     handOversDone: status.handOversAsked,
     displayPassword: null,
     resetsDone: status.resetsAsked,

@@ -186,6 +186,12 @@ export const vmSpecSchema = z.object({
     'Whether every shutdown from inside stops the VM. If not, it starts again unless a person was using it.',
   ),
   idleTimeout: optionalText('Stop the VM after this long with no console: an ISO 8601 duration.'),
+  suspend: z
+    .boolean()
+    .optional()
+    .describe(
+      "Save the guest's memory in place of shutting it down when it is idle, or its host or node goes down. People may too.",
+    ),
   untouchedTimeout: optionalText(
     'Close a browser console after this long with no key or mouse: an ISO 8601 duration of at most a week.',
   ),

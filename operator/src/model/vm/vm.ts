@@ -24,7 +24,7 @@ const vmStatusSchema = z.object({
   shutDownAtGeneration: z
     .int()
     .optional()
-    .describe('The generation at which the guest last shut down to stay off.'),
+    .describe('The generation at which the guest last shut down, or was suspended, to stay off.'),
   consolePort: z.int().optional().describe('The SPICE port that QEMU was started with.'),
   consoleTls: z.boolean().optional().describe('Whether consolePort uses TLS.'),
   certificate: optionalText("The runner's own certificate for this run, in PEM."),
@@ -134,10 +134,15 @@ export function shouldRun(vm: Vm): boolean {
   return vm.spec.vm.state === 'Running' && !vm.metadata.deletionTimestamp;
 }
 
+export function isSuspending(vm: Vm): boolean {
+  const running = findCondition(vm, 'Running');
+  return running?.status === 'True' && (running.reason === 'Suspending' || !!vm.status.suspendAsked);
+}
+
 export function vmState(vm: Vm): VmState {
   const running = findCondition(vm, 'Running');
   if (running?.status === 'True') {
-    if (!shouldRun(vm) || running.reason === 'VmTerminating') return 'stopping';
+    if (!shouldRun(vm) || running.reason === 'VmTerminating' || isSuspending(vm)) return 'stopping';
     return isConditionTrue(vm, 'Failed') ? 'failed' : 'running';
   }
   if (!shouldRun(vm)) return 'stopped';

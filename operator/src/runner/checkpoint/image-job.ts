@@ -6,6 +6,7 @@ import { versionSchema, type Version } from '../../model/checkpoint/records.ts';
 import type { ImageJob, Publication } from '../../model/checkpoint/start-order.ts';
 import type { Vm, VmStatus } from '../../model/vm/vm.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
+import { hasSavedMemory } from '../suspend/saved-memory.ts';
 import * as checkpoints from './checkpoint.ts';
 import { versionFolder } from './from-version.ts';
 import { copyDisks, copyState, placeDisks, withRoom, sharedState } from './machine-files.ts';
@@ -28,6 +29,8 @@ export interface ImageWork {
 async function publish(work: ImageWork, publication: Publication, version: number): Promise<void> {
   const { job, master, environment, signal, onProgress } = work;
   const origin = { image: job.image, version };
+  if (await hasSavedMemory(environment))
+    throw new Error(`${master.metadata.name} is suspended. Start it, and shut it down.`);
   await work.prepareDisks();
   const disks = await placeDisks(master.spec.vm, environment);
   await checkpoints.makeCheckpoint(versionFolder(environment.versionsFolder, origin), async (folder) => {

@@ -11,6 +11,7 @@ import type { RunnerEnvironment } from '../context/environment.ts';
 import type { RunnerOptions } from '../context/options.ts';
 import { runTool } from '../launch/run-tool.ts';
 import { runFiles } from '../qemu/run-files.ts';
+import { hasSavedMemory } from '../suspend/saved-memory.ts';
 import { prepareImageDisks } from './from-version.ts';
 import type { PlacedDisk } from './machine-files.ts';
 import { RestorePointFolder } from './restore-point-folder.ts';
@@ -29,7 +30,8 @@ export async function recoverDisks(vm: Vm, { environment, log }: RunnerOptions):
   const folder = await RestorePointFolder.of(vm.spec.vm, environment);
   await folder.recover();
   await folder.setAsideIfOrphaned(log);
-  if (!(await ifPresent(stat(inUseFile(environment))))) return;
+  // Saved memory fits only disks that nothing has written to.
+  if (!(await ifPresent(stat(inUseFile(environment)))) || (await hasSavedMemory(environment))) return;
   await reclaimLeaks(folder.disks, log);
   await rm(inUseFile(environment));
 }

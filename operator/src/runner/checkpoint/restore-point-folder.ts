@@ -9,6 +9,7 @@ import { isTaskId } from '../../model/checkpoint/restore-points.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
 import { stampOf } from '../launch/overlay.ts';
+import { deleteSavedMemory } from '../suspend/saved-memory.ts';
 import * as checkpoints from './checkpoint.ts';
 import { copyState, ownState, placeDisks, withRoom, type PlacedDisk } from './machine-files.ts';
 import { convertDisk, diskInfo } from '../launch/qemu-img.ts';
@@ -75,7 +76,7 @@ export class RestorePointFolder {
     return this.withDisksOf(point, () => Promise.resolve());
   }
 
-  /** The VM must be stopped. A disk that was added after the restore point stays as it is. */
+  /** The VM must be stopped, and loses its saved memory. A disk that was added after the restore point stays as it is. */
   restore(point: string, signal: AbortSignal): Promise<void> {
     const { dataFolder } = this.environment;
     const folder = this.folderOf(point);
@@ -88,6 +89,7 @@ export class RestorePointFolder {
       }
       await mkdir(dataFolder, { recursive: true, mode: 0o700 });
       await copyState(ownState, folder, dataFolder, stagedEnding);
+      await deleteSavedMemory(this.environment);
       await writeAtomically(join(dataFolder, commitFile), '');
     };
     return this.withDisksOf(point, stage).finally(() => this.recover());

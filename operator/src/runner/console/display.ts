@@ -50,7 +50,7 @@ export class Display implements Subsystem {
   private evictedForHandOver = 0;
   private departed: { user: string; at: number } | undefined;
   private browser: Duplex | undefined;
-  private readonly evictions = new WeakMap<Duplex, Eviction>();
+  private readonly evictions = new WeakMap<Duplex, Eviction | undefined>();
   /** Keeps `sync` and `admit` apart, so that of two browsers that arrive together only one finds the console free. */
   private readonly mutex = pLimit(1);
 
@@ -98,10 +98,10 @@ export class Display implements Subsystem {
     });
   }
 
-  /** Disconnects the viewer. A browser is cut off at once, and is told why. */
-  evict(reason: Eviction): Promise<undefined> {
+  /** Disconnects the viewer. A browser is cut off at once, and is told why. Without a reason, it tries to come back. */
+  evict(reason: Eviction | undefined): Promise<undefined> {
     this.evictBrowser(reason);
-    return this.mutex(() => this.reconcile(reason));
+    return this.mutex(() => this.reconcile(reason ?? 'taken'));
   }
 
   /** The user who has the console, or had it a moment ago: people often close it without waiting for a shutdown to end. */
@@ -139,14 +139,15 @@ export class Display implements Subsystem {
 
   private checkFree({ user, take, handOversAsked }: BrowserViewer): void {
     const facts = this.context.facts();
-    const { viewer, handOversDone } = this.context.state.current;
+    const { viewer, handOversDone, isSuspending } = this.context.state.current;
+    if (isSuspending) throw new Refusal('not-running', `${facts.vm.metadata.name} is being suspended.`);
     const isBarred = facts.vm.status.handOversAsked !== handOversAsked || handOversAsked > handOversDone;
     enforce(
       admitToConsole(facts, { user, mayTake: take }, Date.now(), { viewer, isHandingOver: isBarred }).verdict,
     );
   }
 
-  private evictBrowser(reason: Eviction = 'taken'): void {
+  private evictBrowser(reason: Eviction | undefined): void {
     const { browser } = this;
     if (!browser) return;
     this.browser = undefined;
@@ -185,7 +186,7 @@ export class Display implements Subsystem {
     this.confirmedVersion = hasPassword ? validSecret?.metadata.resourceVersion : undefined;
 
     if (evictForHandOver) this.evictedForHandOver = vm.status.handOversAsked;
-    if (evict) this.evictBrowser(forcedEviction);
+    if (evict) this.evictBrowser(forcedEviction ?? 'taken');
     if (evict) state.update({ dropsDone: vm.status.dropsAsked, ...(hasPassword && { viewer: undefined }) });
     state.update({ clearedForUser: desired });
     if (evict || desired !== clearedForUser) this.context.changed();
@@ -273,7 +274,7 @@ export class Display implements Subsystem {
     const { state } = this.context;
     const previous = state.current.viewer;
     this.departed = previous && !client ? { user: previous.user, at: Date.now() } : undefined;
-    if (client) this.evictBrowser();
+    if (client) this.evictBrowser('taken');
     // SPICE does not name its user, so take the generated password's owner, or else the latest console request.
     const request = this.context.facts().vm.status.consoleClaims.at(-1);
     const requester = request && Date.parse(request.until) > Date.now() ? request.user : '';

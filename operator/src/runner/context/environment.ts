@@ -14,13 +14,15 @@ export interface RunnerEnvironment {
   dataFolder: string;
   /** Holds sockets, logs and `runner.json`. It is emptied before each start of QEMU. */
   runFolder: string;
+  /** Holds the checkpoint of a suspended VM. Absent in a pod that has no claim for it. */
+  memoryFolder?: string | undefined;
   imageFolder: string;
   /** Holds a folder for each VmImage, with a checkpoint for each version. Only an image's job writes there. */
   versionsFolder: string;
   /** Absent for a QEMU that is adopted. */
   order?: StartOrder | undefined;
   /** The bytes of disk space that no checkpoint may take. */
-  reserveDisk?: () => number;
+  reserveDisk?: (() => number) | undefined;
   diskPath: (disk: string) => string;
   /** By disk name, the most bytes to which a disk's file may grow, where its volume is smaller than the spec asks. */
   diskLimits?: Record<string, number>;

@@ -4,8 +4,15 @@ import * as z from 'zod';
 import { messageOf, type Log } from '../../log.ts';
 import { vmSpecSchema } from '../../model/vm/vm-spec.ts';
 
-/** The format of `runner.json`. A new release adopts the last release's QEMUs, so never rename a key. */
-const stateSchema = z.object({
+export const hardwareSchema = z.object({
+  machineType: z.string(),
+  uuid: z.string(),
+  /** One MAC address for each network card. Null leaves the choice to QEMU. */
+  macs: z.array(z.string().nullish()),
+});
+
+/** The format of `runner.json`. A new release adopts and resumes the last release's guests, so never rename a key. */
+export const stateSchema = z.object({
   vmUid: z.string(),
   /** The spec that QEMU was started with. */
   spec: vmSpecSchema,
@@ -16,6 +23,14 @@ const stateSchema = z.object({
   listenAddress: z.string().optional(),
   /** Where QEMU listens on loopback, if viewers reach it through the runner. */
   innerSpicePort: z.number().optional(),
+  /** Absent if the release that started QEMU could not suspend. */
+  hardware: hardwareSchema.optional(),
+  /** From when the guest's viewers are sent away until QEMU ends, or the guest runs on after a failure. */
+  isSuspending: z.boolean().default(false),
+  /** The guest has not booted in this QEMU. The next two say what is left to do for it. */
+  hasResumed: z.boolean().default(false),
+  isClockBehind: z.boolean().default(false),
+  areLinksDown: z.boolean().default(false),
   kvm: z.boolean(),
   hasPassword: z.boolean(),
   tls: z.boolean().default(false),

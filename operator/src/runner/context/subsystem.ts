@@ -22,6 +22,8 @@ export interface RunnerContext {
 
 /** One concern of a runner. Each subsystem has a loop of its own, so a slow one never delays another. */
 export interface Subsystem {
+  /** The others are not synced while the guest is being saved, as what they did to it would be lost. */
+  readonly runsWhileSuspending?: boolean;
   /** Reconciles QEMU with the VM. May return a time, in epoch milliseconds, at which to be called again. */
   sync(): Promise<number | undefined>;
   /** The fields and conditions of the VM's status that this subsystem owns. */

@@ -7,12 +7,10 @@ import type { StatusChange } from '../../model/vm/status-change.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
 import { cdSource } from '../launch/launch.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
+import { cpuSlots } from '../qemu/cpu-slots.ts';
 import { NoAnswerError } from '../qemu/qmp.ts';
 import { setAgentCd } from './agent-cd.ts';
 
-const cpuSlotsSchema = z.array(
-  z.object({ type: z.string(), props: z.record(z.string(), z.number()), 'qom-path': z.string().optional() }),
-);
 const balloonSchema = z.object({ actual: z.number() });
 
 /** A change that failed is retried this often, since the guest may yet release the CPU or unlock the tray. */
@@ -72,15 +70,14 @@ export class LiveChanges implements Subsystem {
 
   private async setCpus(machine: Machine | undefined): Promise<void> {
     const { qmp, state } = this.context;
-    // QEMU lists the last slot first.
-    const slots = (await qmp.query(cpuSlotsSchema, 'query-hotpluggable-cpus')).reverse();
-    const plugged = slots.flatMap((slot) => slot['qom-path'] ?? []);
+    const slots = await cpuSlots(qmp);
+    const plugged = slots.flatMap(({ path }) => path ?? []);
     this.cpus = plugged.length;
     if (!machine) return;
     const desired = Math.min(currentCpus(machine), maximumCpus(state.current.spec.vm));
-    for (const [i, slot] of slots.entries()) {
-      if (slot['qom-path'] || this.cpus >= desired) continue;
-      await qmp.execute('device_add', { driver: slot.type, id: `cpu${i}`, ...slot.props });
+    for (const { path, device } of slots) {
+      if (path || this.cpus >= desired) continue;
+      await qmp.execute('device_add', device);
       this.cpus++;
     }
     if (plugged.length <= desired) return;

@@ -1,12 +1,11 @@
-import * as z from 'zod';
+import type { Suspended } from '../../model/checkpoint/records.ts';
 import { failedCondition } from '../../model/vm/failure.ts';
 import type { StatusChange } from '../../model/vm/status-change.ts';
 import { shouldRun } from '../../model/vm/vm.ts';
 import type { GuestAgent } from './guest-agent.ts';
 import type { Subsystem, RunnerContext } from '../context/subsystem.ts';
+import { runStateOf } from '../qemu/monitor.ts';
 import { NoAnswerError } from '../qemu/qmp.ts';
-
-const statusSchema = z.object({ status: z.string() });
 
 const heartbeatMs = 5000;
 /** A guest that is still booting misses the power button, so the button is pressed again this often. */
@@ -20,11 +19,13 @@ export const handOverStopTimeoutMs = 60_000;
 export const noAnswerMessage = 'QEMU does not answer.';
 const noKvmMessage = 'The host has no usable KVM, so the CPU is emulated, which is slow.';
 
-/** Why a run ends: Hotdesk stopped it, the guest shut itself down, or something went wrong. */
-export type Termination = { by: 'request' | 'guest' } | { by: 'fault'; message: string };
+/** Why a run ends: Hotdesk stopped or suspended it, the guest shut itself down, or something went wrong. */
+export type Termination =
+  { by: 'request' | 'guest' } | { by: 'suspend'; suspended: Suspended } | { by: 'fault'; message: string };
 
 /** Carries out resets and the graceful stop, and notices when the guest has ended or QEMU has stalled. */
 export class Power implements Subsystem {
+  readonly runsWhileSuspending = true;
   private stall: { since: number; message: string } | undefined;
   private askedAgent = false;
   private nextPress = 0;
@@ -42,6 +43,10 @@ export class Power implements Subsystem {
         context.changed();
       });
     }
+  }
+
+  get isStalled(): boolean {
+    return !!this.stall;
   }
 
   /** Begins a graceful stop, which cannot be cancelled. `timeoutMs` can only shorten the wait for the guest. */
@@ -63,7 +68,7 @@ export class Power implements Subsystem {
     if (this.stall && (Date.now() >= deadline || vm.status.resetsAsked > resetsDone))
       this.terminate({ by: 'request' });
     else if (Date.now() >= this.nextPoll) await this.pollRunState();
-    if (this.stall) return this.nextPoll;
+    if (this.stall || state.current.isSuspending) return this.nextPoll;
 
     if (stoppingSince !== undefined) return Math.min(this.nextPoll, await this.shutDown(deadline));
     if (vm.status.resetsAsked > resetsDone) {
@@ -75,12 +80,13 @@ export class Power implements Subsystem {
   }
 
   status(): StatusChange {
-    const { stoppingSince, resetsDone, kvm } = this.context.state.current;
+    const { stoppingSince, isSuspending, resetsDone, kvm } = this.context.state.current;
     const booted = this.agent.booted ? 'VmBooted' : 'VmStarted';
+    const reason = stoppingSince === undefined ? booted : 'VmTerminating';
     return {
       resetsDone,
       conditions: [
-        { type: 'Running', isTrue: true, reason: stoppingSince === undefined ? booted : 'VmTerminating' },
+        { type: 'Running', isTrue: true, reason: isSuspending ? 'Suspending' : reason },
         this.stall
           ? failedCondition('Stalled', this.stall.message)
           : { type: 'Failed', isTrue: false, reason: 'Cleared' },
@@ -96,7 +102,7 @@ export class Power implements Subsystem {
     this.nextPoll = Date.now() + heartbeatMs;
     let runState: string;
     try {
-      runState = (await qmp.query(statusSchema, 'query-status')).status;
+      runState = await runStateOf(qmp);
     } catch (error) {
       if (!(error instanceof NoAnswerError)) throw error;
       this.markStalled(noAnswerMessage);

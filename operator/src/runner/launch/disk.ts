@@ -2,7 +2,7 @@ import { access, constants, mkdir, open, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { ifPresent } from '../../file-system.ts';
 import type { HardDisk } from '../../model/vm/machine.ts';
-import type { Launch } from '../qemu/command-line.ts';
+import type { Launch } from '../qemu/launch-settings.ts';
 import { createOverlay, checkAndGrowOverlay } from './overlay.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
 

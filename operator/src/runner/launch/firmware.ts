@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ifPresent, writeAtomically } from '../../file-system.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
-import type { Flash } from '../qemu/command-line.ts';
+import type { Flash } from '../qemu/launch-settings.ts';
 import { runTool } from './run-tool.ts';
 
 type Layout = '2M' | '4M';

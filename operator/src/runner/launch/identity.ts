@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { readIfPresent, writeAtomically } from '../../file-system.ts';
 import { ownerPoolOf } from '../../model/pool/members.ts';
 import type { Vm } from '../../model/vm/vm.ts';
-import type { Identity } from '../qemu/command-line.ts';
+import type { Identity } from '../qemu/launch-settings.ts';
 import { qemuProgram } from '../qemu/daemon.ts';
 import { runTool } from './run-tool.ts';
 

@@ -5,7 +5,7 @@ import { cdDrives, hardDisks, type CdDrive } from '../../model/vm/machine.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import { createCertificate } from './certificate.ts';
 import { createCloudInitDisk } from './cloud-init.ts';
-import type { Launch } from '../qemu/command-line.ts';
+import type { Identity, Launch } from '../qemu/launch-settings.ts';
 import { prepareDisk } from './disk.ts';
 import { prepareFirmware } from './firmware.ts';
 import { requireImage } from './image.ts';
@@ -28,17 +28,19 @@ export async function cdSource(
   return path;
 }
 
-/** `launcher` is a command to put before QEMU's. */
+/** `launcher` is a command to put before QEMU's. A guest that is resumed has its `savedIdentity`, and its disks stay as they are. */
 export async function prepareLaunch(
   vm: Vm,
   environment: RunnerEnvironment,
   spicePort: number,
+  savedIdentity?: Identity,
 ): Promise<Launch & { launcher: string[] }> {
   const { runFolder, dataFolder, imageFolder, listenAddress, tls } = environment;
   const machine = vm.spec.vm;
   const launcher = await prepareTaps(machine);
   if (tls || environment.expose) await createCertificate(runFolder);
-  const identity = await loadIdentity(vm, dataFolder);
+  const identity = savedIdentity ?? (await loadIdentity(vm, dataFolder));
+  const disks = hardDisks(machine).map((disk) => (savedIdentity ? { ...disk, bytes: 0 } : disk));
   return {
     name: vm.metadata.name,
     ...identity,
@@ -52,7 +54,7 @@ export async function prepareLaunch(
     inheritsTaps: launcher.length > 0,
     tls,
     hasPassword: needsPassword(vm),
-    disks: await Promise.all(hardDisks(machine).map((disk) => prepareDisk(disk, environment))),
+    disks: await Promise.all(disks.map((disk) => prepareDisk(disk, environment))),
     cds: await Promise.all(
       cdDrives(machine).map(async (cd) => ({
         source: await cdSource(cd, imageFolder),

@@ -2,40 +2,61 @@ import { mkdir, rm } from 'node:fs/promises';
 import type { Log } from '../../log.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
-import { RunnerState } from '../context/runner-state.ts';
+import { RunnerState, type RunnerStateData } from '../context/runner-state.ts';
 import { commandLine } from '../qemu/command-line.ts';
 import { Daemon, qemuProgram } from '../qemu/daemon.ts';
+import type { SavedMemory } from '../suspend/saved-memory.ts';
 import { prepareLaunch } from './launch.ts';
 import type { SpicePort } from './spice-port.ts';
 import { startTpm, stopTpm } from './tpm.ts';
 
 export type StartedQemu = { qemu: Daemon; state: RunnerState };
 
-/** Starts a VM's QEMU in an emptied run folder. It does not wait for QEMU to answer. */
+/** What the runner goes on knowing about a resumed guest. Its new QEMU has no viewer, and does not know the password. */
+const stateAfter = ({ state }: SavedMemory): Partial<RunnerStateData> => ({
+  ...state,
+  viewer: undefined,
+  hasOwnPassword: true,
+  stoppingSince: undefined,
+  stopPatience: undefined,
+  isSuspending: false,
+  hasResumed: true,
+  isClockBehind: true,
+  areLinksDown: true,
+});
+
+/** Starts a VM's QEMU in an emptied run folder, to boot or to load `saved`. It does not wait for QEMU to answer. */
 export async function startQemu(
   vm: Vm,
   environment: RunnerEnvironment,
   { number: spicePort, inner: innerSpicePort }: SpicePort,
   log: Log,
+  saved?: SavedMemory,
 ): Promise<StartedQemu> {
   const { runFolder, dataFolder, listenAddress = '0.0.0.0' } = environment;
   await stopTpm(environment);
   await rm(runFolder, { recursive: true, force: true });
   for (const folder of [runFolder, dataFolder]) await mkdir(folder, { recursive: true, mode: 0o700 });
-  const launch = await prepareLaunch(vm, environment, spicePort);
-  const { kvm, hasPassword, tls, launcher } = launch;
-  // A fresh boot fulfils every reset, eviction and hand-over that was requested before it.
+  const launch = await prepareLaunch(vm, environment, spicePort, saved?.state.hardware);
+  const { kvm, hasPassword, tls, launcher, machineType, uuid, macs } = launch;
+  // A start fulfils every reset, eviction and hand-over that was requested before it, or it would not be a resume.
   const { resetsAsked: resetsDone, dropsAsked: dropsDone, handOversAsked: handOversDone } = vm.status;
   const run = { vmUid: vm.metadata.uid, spec: vm.spec, startedAt: Date.now(), kvm };
   const spice = { spicePort, innerSpicePort, listenAddress, hasPassword, tls };
-  const state = new RunnerState(runFolder, { ...run, ...spice, resetsDone, dropsDone, handOversDone }, log);
+  const known = { ...(saved && stateAfter(saved)), hardware: { machineType, uuid, macs } };
+  const state = new RunnerState(
+    runFolder,
+    { ...known, ...run, ...spice, resetsDone, dropsDone, handOversDone },
+    log,
+  );
   state.update({}); // Writes the file before there is a QEMU that a later runner might have to adopt.
   const behindRunner = innerSpicePort && {
     spicePort: innerSpicePort,
     listenAddress: '127.0.0.1',
     tls: false,
   };
-  const args = commandLine(vm.spec.vm, { ...launch, ...behindRunner });
+  const incoming = saved && { furtherCpus: saved.cpus.further };
+  const args = commandLine(vm.spec.vm, { ...launch, ...behindRunner, incoming });
   if (vm.spec.vm.useTpm) await startTpm(environment);
   log.debug({ args }, 'Starting QEMU');
   return { qemu: await Daemon.start(qemuProgram, runFolder, args, launcher), state };

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { vmSpecSchema } from '../../model/vm/vm-spec.ts';
-import { commandLine, type Launch } from './command-line.ts';
+import { commandLine } from './command-line.ts';
+import type { Launch } from './launch-settings.ts';
 
 const plainLaunch: Launch = {
   name: 'desk',

@@ -2,16 +2,11 @@
  * Builds QEMU's arguments. No device has a PCI address, so the order of the devices decides their slots. Never change
  * that order: an installed guest names its network interfaces after their slots.
  */
-import {
-  currentCpus,
-  defaultBus,
-  displayAdapter,
-  maximumCpus,
-  maximumRam,
-  type Bus,
-} from '../../model/vm/machine.ts';
+import { currentCpus, defaultBus, displayAdapter, maximumCpus, maximumRam } from '../../model/vm/machine.ts';
 import { MiB } from '../../model/resource/sizes.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
+import type { Launch } from './launch-settings.ts';
+import { device, option, socket, type Properties } from './options.ts';
 import { runFiles } from './run-files.ts';
 
 /** The ids of the agents' virtio-serial ports and of their chardevs, by which QMP refers to them. */
@@ -34,65 +29,6 @@ const hyperVFlags = [
  * and a fifth level of page tables lengthens each lookup.
  */
 export const emulatedCpu = 'max,erms=off,fsrm=off,la57=off';
-
-/** The OVMF files, which the guest sees as two flash devices. */
-export interface Flash {
-  code: string;
-  codeFormat: 'raw' | 'qcow2';
-  variables: string;
-  secure: boolean;
-}
-
-/** What makes a VM the same machine at each start. */
-export interface Identity {
-  machineType: string;
-  uuid: string;
-  /** One MAC address for each network card. Undefined leaves the choice to QEMU. */
-  macs: (string | undefined)[];
-}
-
-/** What the command line needs besides the spec: the files and settings that were resolved for one start. */
-export interface Launch extends Identity {
-  name: string;
-  kvm: boolean;
-  /** Tells the guest that it is an image's master. */
-  isMaster?: boolean | undefined;
-  /** Has the BIOS write its messages to a file. */
-  logsFirmware?: boolean;
-  flash: Flash | undefined;
-  cloudInitDisk: string | undefined;
-  /** Where SPICE listens. Undefined means every address. */
-  listenAddress: string | undefined;
-  spicePort: number;
-  /** Whether QEMU inherits its tap devices, in order from `firstTapDescriptor`. If not, it runs the bridge helper. */
-  inheritsTaps: boolean;
-  hasPassword: boolean;
-  tls: boolean;
-  disks: {
-    path: string;
-    format: 'raw' | 'qcow2';
-    isDevice: boolean;
-    bus: Bus;
-    bootindex: number | undefined;
-  }[];
-  cds: { source: string | undefined; bootindex: number | undefined }[];
-}
-
-type Properties = Record<string, string | number | undefined>;
-
-/** QEMU reads a doubled comma as a literal one. Escaping commas keeps a value from adding a property. */
-function option(flag: string, properties: Properties): string[] {
-  const pairs = Object.entries(properties).flatMap(([key, value]) =>
-    value === undefined ? [] : [`${key}=${String(value).replaceAll(',', ',,')}`],
-  );
-  return [`-${flag}`, pairs.join(',')];
-}
-
-const device = (driver: string, properties: Properties = {}): string[] =>
-  option('device', { driver, ...properties });
-
-const socket = (id: string, path: string): string[] =>
-  option('chardev', { backend: 'socket', id, path, server: 'on', wait: 'off' });
 
 const spiceChannel = (id: string, name: string): string[] =>
   option('chardev', { backend: 'spicevmc', id, name });
@@ -134,13 +70,15 @@ function board(machine: Machine, launch: Launch): string[][] {
     ['-global', 'ICH9-LPC.disable_s3=1', '-global', 'ICH9-LPC.disable_s4=1'],
     ['-cpu', [cpuModel, ...(isWindows && launch.kvm ? hyperVFlags : [])].join(',')],
     option('smp', {
-      cpus: currentCpus(machine),
+      cpus: launch.incoming ? 1 : currentCpus(machine),
       maxcpus: maximumCpus(machine),
       sockets: sockets || undefined,
       dies: diesPerSocket || undefined,
       cores: coresPerDie || undefined,
       threads: threadsPerCore || undefined,
     }),
+    ...(launch.incoming?.furtherCpus ?? []).map((cpu) => option('device', cpu)),
+    launch.incoming ? ['-incoming', 'defer', '-S'] : [],
     option('m', { size: `${maximumRam(machine) / MiB}M` }),
     // Windows keeps time by counting the clock's interrupts, so it must get those that it has missed.
     option('rtc', {
@@ -178,7 +116,7 @@ function networkCards({ networks }: Machine, { macs, inheritsTaps }: Launch): st
     inheritsTaps ? { type: 'tap', fd: descriptor++ } : { type: 'bridge', br };
   return networks.map(({ tap, user }, i) => [
     ...option('netdev', { ...(tap ? bridged(tap.bridge) : { type: 'user', net: user?.net }), id: `net${i}` }),
-    ...device((tap ?? user)?.device ?? '', { netdev: `net${i}`, mac: macs[i] }),
+    ...device((tap ?? user)?.device ?? '', { netdev: `net${i}`, mac: macs[i] ?? undefined }),
   ]);
 }
 

@@ -2,11 +2,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { readlink, realpath } from 'node:fs/promises';
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode, readIfPresent } from '../../file-system.ts';
 import { runFiles } from './run-files.ts';
+import { connectIn, type SocketFactory } from './unix-sockets.ts';
 
 export interface Program {
   binary: string;
@@ -20,25 +21,6 @@ export const qemuProgram: Program = {
   pidFile: runFiles.pid,
   logFile: runFiles.log,
 };
-
-type SocketFactory = (target: { path: string }) => Socket;
-
-/** Connects to a Unix socket through its folder's descriptor, since a socket's path is limited to 107 bytes. */
-export async function connectIn(
-  folder: string,
-  file: string,
-  open: SocketFactory = connect,
-): Promise<Socket> {
-  const descriptor = openSync(folder, 'r');
-  try {
-    const socket = open({ path: `/proc/self/fd/${descriptor}/${file}` });
-    await once(socket, 'connect');
-    // Errors are ignored, since each is followed by a `close` event, which the socket's users handle.
-    return socket.on('error', () => undefined);
-  } finally {
-    closeSync(descriptor);
-  }
-}
 
 /**
  * Returns a process's start time, which distinguishes it from a later process with the same pid. Returns undefined once
@@ -117,6 +99,13 @@ export class Daemon {
         if (Date.now() > deadline || !this.isAlive()) throw error;
       }
     }
+  }
+
+  /** What the process has in RAM and in swap. */
+  async memoryBytes(): Promise<number> {
+    const status = (await readIfPresent(`/proc/${this.pid}/status`)) ?? '';
+    const sizes = [...status.matchAll(/^Vm(?:RSS|Swap):\s*(\d+) kB/gm)];
+    return sizes.reduce((sum, [, kibibytes]) => sum + Number(kibibytes) * 1024, 0);
   }
 
   disconnect(): void {

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import type { Daemon } from './daemon.ts';
 import { Qmp } from './qmp.ts';
 import { runFiles } from './run-files.ts';
@@ -9,4 +10,9 @@ export async function openMonitor(qemu: Daemon, timeoutMs = 120_000): Promise<Qm
   const qmp = new Qmp(await qemu.connect(runFiles.qmp), maxLineBytes);
   await qmp.execute('qmp_capabilities', undefined, timeoutMs);
   return qmp;
+}
+
+/** Such as "running", "paused" or "shutdown". */
+export async function runStateOf(qmp: Qmp): Promise<string> {
+  return (await qmp.query(z.object({ status: z.string() }), 'query-status')).status;
 }

@@ -7,6 +7,7 @@ export const runFiles = {
   screenshot: 'screen.ppm',
   certificates: 'tls',
   agentCd: 'agent.iso',
+  migration: 'migration.sock',
   nbd: 'nbd.sock',
   firmwareLog: 'firmware.log',
   tpm: 'tpm.sock',

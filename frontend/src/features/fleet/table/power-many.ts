@@ -4,7 +4,7 @@ import { power, type PowerAction } from '../../../api/vms.ts';
 import { explainError, explainVerdict } from '../../../i18n/explain.ts';
 
 export interface BulkPowerRequest {
-  action: PowerAction;
+  action: Exclude<PowerAction, 'suspend'>;
   vms: FleetVm[];
 }
 

@@ -14,6 +14,9 @@ export const podPaths = {
   diskPath: (disk: string): string => `/dev/${disk}`,
 } satisfies Partial<RunnerEnvironment>;
 
+/** Where the claim for a suspended guest's memory is mounted, if the VM has one. */
+export const podMemoryFolder = '/var/local/vm-memory';
+
 /** The names of the environment variables through which the pod's builder configures the runner. */
 export const podEnvironment = {
   vm: 'HOTDESK_VM',

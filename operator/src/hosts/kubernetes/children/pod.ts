@@ -8,7 +8,7 @@ import type { Vm } from '../../../model/vm/vm.ts';
 import { backupHooks } from './backup-hooks.ts';
 import type { Named } from './children.ts';
 import type { VmClaims } from './claims.ts';
-import { podEnvironment, podPaths, versionsInRepository } from './pod-layout.ts';
+import { podEnvironment, podMemoryFolder, podPaths, versionsInRepository } from './pod-layout.ts';
 import { podPlacement } from './pod-placement.ts';
 import { jobResources, podResources } from './pod-resources.ts';
 import { privilegedSecurity, runnerModeLabel, runnerModeOf, unprivilegedSecurity } from './pod-security.ts';
@@ -37,7 +37,12 @@ export interface PodInputs {
   portalPublicKey: string;
   config: Config;
   order?: StartOrder;
+  /** The spec at present. It differs from the given VM's for a guest that is resumed. */
+  presentSpec?: VmSpec;
 }
+
+/** For saving a guest's memory. If that fails, the guest still has its whole time to shut down. */
+const suspendSeconds = 600;
 
 function imageOf(
   { image = {} }: VmSpec,
@@ -84,6 +89,7 @@ function volumesOf({ claims, hasImageRepository, order }: PodInputs, isPrivilege
   const scratch = { volume: { name: 'run', emptyDir: {} }, path: '/run', ...mount };
   return [
     claim('runner-data', podPaths.dataFolder, claims.data.metadata.name),
+    ...(claims.memory ? [claim('saved-memory', podMemoryFolder, claims.memory.claim.metadata.name)] : []),
     ...(hasImageRepository ? [images] : []),
     ...claims.disks.map(({ disk, isBlock, claim: { metadata } }, i) =>
       claim(`disk-${i}`, podPaths.diskPath(disk), metadata.name, { ...mount, isBlock }),
@@ -120,7 +126,7 @@ export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod
       annotations: {
         ...(!job && backupHooks),
         ...spec.podAnnotations,
-        [startedWithAnnotation]: JSON.stringify(fingerprint(spec)),
+        [startedWithAnnotation]: JSON.stringify(fingerprint(inputs.presentSpec ?? spec)),
         [orderAnnotation]: JSON.stringify(order),
       },
       ownerReferences: ownedBy('VirtualMachine', metadata),
@@ -129,7 +135,9 @@ export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod
       serviceAccountName: accountName(metadata.name),
       // The VM controller replaces a pod that has ended, so that each start uses the current spec.
       restartPolicy: 'Never',
-      terminationGracePeriodSeconds: job ? 30 : spec.vm.powerdownTimeout + 5,
+      terminationGracePeriodSeconds: job
+        ? 30
+        : spec.vm.powerdownTimeout + 5 + (inputs.claims.memory ? suspendSeconds : 0),
       enableServiceLinks: false,
       ...podPlacement(spec),
       ...security.pod,

@@ -34,7 +34,7 @@ function checkOwner(vm: Vm, { metadata: { name, labels, annotations } }: Watched
 /** Deletes a pool member's claims, and returns true once all are gone. If any is not the pool's, none is deleted. */
 export async function deleteClaims({ claims }: AllChildren, vm: Vm, desired: VmClaims): Promise<boolean> {
   if (!ownerPoolOf(vm)) return true;
-  const all = [desired.data, ...desired.disks.map(({ claim }) => claim)];
+  const all = [desired.data, ...[desired.memory ?? [], desired.disks].flat().map(({ claim }) => claim)];
   const existing = all.flatMap(({ metadata }) => claims.get(metadata.name) ?? []);
   for (const claim of existing) checkOwner(vm, claim);
   for (const claim of existing) if (!claim.metadata.deletionTimestamp) await claims.delete(claim);
@@ -62,7 +62,7 @@ export async function reconcileClaims({ claims }: AllChildren, vm: Vm, desired: 
       return [`The claim ${claim.metadata.name} ${sizes}: ${error.message}.`];
     }
   };
-  const disks = [{ claim: desired.data, bytes: 0 }, ...desired.disks];
+  const disks = [{ claim: desired.data, bytes: 0 }, desired.memory ?? [], desired.disks].flat();
   return (await Promise.all(disks.map(({ claim, bytes }) => ensure(claim, bytes)))).flat();
 }
 

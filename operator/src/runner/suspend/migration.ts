@@ -1,0 +1,87 @@
+/** Moves a paused guest's memory and devices between QEMU and a file. QEMU's sandbox leaves a socket as the only way. */
+import { once } from 'node:events';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { pipeline } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
+import * as z from 'zod';
+import { MiB } from '../../model/resource/sizes.ts';
+import { whileFlushing } from '../launch/qemu-img.ts';
+import type { Daemon } from '../qemu/daemon.ts';
+import type { Qmp } from '../qemu/qmp.ts';
+import { runFiles } from '../qemu/run-files.ts';
+import { listenIn } from '../qemu/unix-sockets.ts';
+
+export const streamSchema = z.object({ bytes: z.number(), crc32: z.number() });
+export type StreamSum = z.output<typeof streamSchema>;
+
+const migrationSchema = z.object({ status: z.string().optional(), 'error-desc': z.string().optional() });
+const uri = `unix:${runFiles.migration}`;
+/** QEMU does not answer while it flushes or opens the disks. */
+export const patienceMs = 120_000;
+
+function summing(sum: StreamSum) {
+  return async function* (chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      Object.assign(sum, { bytes: sum.bytes + chunk.length, crc32: crc32(chunk, sum.crc32) });
+      yield chunk;
+    }
+  };
+}
+
+const withPatience = (socket: Socket): Socket =>
+  socket.setTimeout(patienceMs, () => socket.destroy(new Error('Nothing has moved for two minutes.')));
+
+async function endOfMigration(qmp: Qmp): Promise<z.output<typeof migrationSchema>> {
+  for (; ; await sleep(10)) {
+    const migration = migrationSchema.parse(await qmp.execute('query-migrate', undefined, patienceMs));
+    if ([undefined, 'completed', 'failed', 'cancelled'].includes(migration.status)) return migration;
+  }
+}
+
+async function requireCompletion(qmp: Qmp): Promise<void> {
+  const { status, 'error-desc': cause = status } = await endOfMigration(qmp);
+  if (status !== 'completed') throw new Error(`QEMU's migration has failed: ${cause}.`);
+}
+
+/** Ends a save, whoever began it and however far it is. */
+export async function cancelSave(qmp: Qmp): Promise<void> {
+  await qmp.execute('migrate_cancel', undefined, patienceMs);
+  await endOfMigration(qmp);
+}
+
+/** Writes and flushes the file. Afterwards QEMU has let go of the disks, until it is told to continue. */
+export async function saveStream(qmp: Qmp, runFolder: string, file: string): Promise<StreamSum> {
+  const [server, sum] = [createServer(), { bytes: 0, crc32: 0 }];
+  const close = await listenIn(runFolder, runFiles.migration, server);
+  try {
+    // By default QEMU spares the network, and sends 128 MiB a second.
+    await qmp.execute('migrate-set-parameters', { 'max-bandwidth': 2 ** 40 });
+    const connected = once(server, 'connection', { signal: AbortSignal.timeout(patienceMs) });
+    const [[socket]] = await Promise.all([connected as Promise<[Socket]>, qmp.execute('migrate', { uri })]);
+    const target = createWriteStream(file, { mode: 0o600, highWaterMark: 4 * MiB });
+    const copied = pipeline(withPatience(socket), summing(sum), target);
+    copied.catch(() => undefined);
+    await whileFlushing(file, () => copied);
+    await requireCompletion(qmp);
+    return sum;
+  } finally {
+    await close();
+  }
+}
+
+/** For a QEMU that was started with `-incoming defer -S`. If it cannot load the file it ends, and its log says why. */
+export async function loadStream(qemu: Daemon, qmp: Qmp, file: string, expected: StreamSum): Promise<void> {
+  const sum = { bytes: 0, crc32: 0 };
+  await qmp.execute('migrate-incoming', { uri });
+  const socket = withPatience(await qemu.connect(runFiles.migration));
+  try {
+    await pipeline(createReadStream(file, { highWaterMark: 4 * MiB }), summing(sum), socket);
+    // QEMU checks the structure of the stream, but not the pages in it.
+    if (sum.crc32 !== expected.crc32) throw new Error(`${file} is damaged: its checksum is wrong.`);
+    await requireCompletion(qmp);
+  } finally {
+    socket.destroy();
+  }
+}
