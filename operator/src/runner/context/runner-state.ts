@@ -7,6 +7,7 @@ import { vmSpecSchema } from '../../model/vm/vm-spec.ts';
 export const hardwareSchema = z.object({
   machineType: z.string(),
   uuid: z.string(),
+  lacksIommu: z.boolean().optional(),
   /** One MAC address for each network card. Null leaves the choice to QEMU. */
   macs: z.array(z.string().nullish()),
 });

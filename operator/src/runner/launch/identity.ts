@@ -75,6 +75,8 @@ export async function loadIdentity(resource: Vm, folder: string): Promise<Identi
   return {
     machineType: await readOrCreate(join(folder, machineTypeFile), () => firstMachineType(folder, template)),
     uuid: vm.machineUuid ?? (await readOrCreate(join(folder, 'uuid.txt'), randomUUID)),
+    // QEMU cannot load a guest that has turned its IOMMU on, and has left the SATA ports as the BIOS set them up.
+    lacksIommu: resource.spec.suspend,
     macs: vm.networks.map(
       ({ tap }, i) => tap?.mac ?? (i < Number(inheritedCards) ? undefined : macFor(seed, i)),
     ),

@@ -38,12 +38,12 @@ export async function startQemu(
   await rm(runFolder, { recursive: true, force: true });
   for (const folder of [runFolder, dataFolder]) await mkdir(folder, { recursive: true, mode: 0o700 });
   const launch = await prepareLaunch(vm, environment, spicePort, saved?.state.hardware);
-  const { kvm, hasPassword, tls, launcher, machineType, uuid, macs } = launch;
+  const { kvm, hasPassword, tls, launcher, machineType, uuid, macs, lacksIommu } = launch;
   // A start fulfils every reset, eviction and hand-over that was requested before it, or it would not be a resume.
   const { resetsAsked: resetsDone, dropsAsked: dropsDone, handOversAsked: handOversDone } = vm.status;
   const run = { vmUid: vm.metadata.uid, spec: vm.spec, startedAt: Date.now(), kvm };
   const spice = { spicePort, innerSpicePort, listenAddress, hasPassword, tls };
-  const known = { ...(saved && stateAfter(saved)), hardware: { machineType, uuid, macs } };
+  const known = { ...(saved && stateAfter(saved)), hardware: { machineType, uuid, macs, lacksIommu } };
   const state = new RunnerState(
     runFolder,
     { ...known, ...run, ...spice, resetsDone, dropsDone, handOversDone },

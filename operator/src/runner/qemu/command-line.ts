@@ -130,14 +130,14 @@ function graphicsCard(machine: Machine): string[] {
   }[displayAdapter(machine)];
 }
 
-function fixedDevices(machine: Machine): string[][] {
+function fixedDevices(machine: Machine, { lacksIommu }: Launch): string[][] {
   const { display, useTpm, guestOs } = machine;
   return [
     // With free-page reporting, memory that the guest has freed goes back to the host.
     device('virtio-balloon-pci', { id: 'balloon', 'free-page-reporting': 'on' }),
     useTpm ? tpm() : [],
     // The IOMMU is there because guests that were installed under VM-Operator have seen one. No device needs it.
-    guestOs === 'windows' ? [] : device('intel-iommu', { 'device-iotlb': 'on' }),
+    guestOs === 'windows' || lacksIommu ? [] : device('intel-iommu', { 'device-iotlb': 'on' }),
     socket('serial', runFiles.serial),
     device('isa-serial', { chardev: 'serial' }),
     device('virtio-serial-pci'),
@@ -222,7 +222,7 @@ export function commandLine(machine: Machine, launch: Launch): string[] {
     // `lossy=on` is no gain: JPEG takes more traffic for text, and leaves some of it smeared when it has come to rest.
     ['-vnc', `unix:${runFiles.vnc}`],
     ...firmware(launch),
-    ...fixedDevices(machine),
+    ...fixedDevices(machine, launch),
     ...networkCards(machine, launch),
     ...storage(machine, launch),
   ].flat();

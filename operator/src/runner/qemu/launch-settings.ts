@@ -13,6 +13,8 @@ export interface Flash {
 export interface Identity {
   machineType: string;
   uuid: string;
+  /** By default a Linux guest has one. */
+  lacksIommu?: boolean | undefined;
   /** One MAC address for each network card. With none, the choice is left to QEMU. */
   macs: (string | null | undefined)[];
 }

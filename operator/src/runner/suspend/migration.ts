@@ -4,6 +4,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import * as z from 'zod';
 import { MiB } from '../../model/resource/sizes.ts';
@@ -77,7 +78,9 @@ export async function loadStream(qemu: Daemon, qmp: Qmp, file: string, expected:
   await qmp.execute('migrate-incoming', { uri });
   const socket = withPatience(await qemu.connect(runFiles.migration));
   try {
-    await pipeline(createReadStream(file, { highWaterMark: 4 * MiB }), summing(sum), socket);
+    // QEMU hangs up as soon as it has the last byte, and `pipeline` would then wait for ever for its own end to be sent.
+    const write = promisify<Buffer, void>(socket.write.bind(socket));
+    for await (const chunk of summing(sum)(createReadStream(file, { highWaterMark: 4 * MiB }))) await write(chunk);
     // QEMU checks the structure of the stream, but not the pages in it.
     if (sum.crc32 !== expected.crc32) throw new Error(`${file} is damaged: its checksum is wrong.`);
     await requireCompletion(qmp);
