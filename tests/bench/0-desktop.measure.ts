@@ -1,5 +1,6 @@
 import type { Page } from '@playwright/test';
 import { execFileSync } from 'node:child_process';
+import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { button, expectPage, openPortal, tile } from '../cluster/support/browser.ts';
@@ -9,6 +10,7 @@ import { startHost } from '../integration/start-host.ts';
 import { desktopVm, inBackground, inSession } from '../support/desktop.ts';
 import { poolFrom } from '../support/manifests.ts';
 import { until } from '../support/processes.ts';
+import { savedFile, suspend } from '../support/suspend.ts';
 import { cpuSeconds, median, report, timed, withUnit } from './figures.ts';
 
 const member = 'room-001';
@@ -30,8 +32,8 @@ async function openDesktop(page: Page) {
   await drawn(page);
 }
 
-async function startRoom(spec: object) {
-  const pool = await poolFrom(await desktopVm('any'), 'room', { size: 1, loginOnAssignment: true, ...spec });
+async function startRoom(spec: object, template: object = {}) {
+  const pool = await poolFrom(await desktopVm('any', template), 'room', { size: 1, loginOnAssignment: true, ...spec });
   const { host, alice } = await startHost([pool], config);
   return { host, alice, page: await openPortal(host.url) };
 }
@@ -62,6 +64,28 @@ test.for([0, 1])('from a click to a drawn desktop, with %i warm spares', async (
     `${withUnit(median(total), 's')} (${total.map((time) => Math.round(time)).join(', ')})`,
     `${withUnit(median(untilLogin), 's')} of that until the guest confirms the login`,
   );
+});
+
+test('from a click until a suspended desktop is back', async () => {
+  const permissions = [{ role: 'user', may: ['stop', 'accessConsole'] }];
+  const { host, alice, page } = await startRoom({ permissions }, { suspend: true });
+  const cold = await timed(() => openDesktop(page));
+  const [saving, back]: number[][] = [[], []];
+  let bytes = 0;
+  while (back.length < 5) {
+    await idle((await host.qemuPid(member))!);
+    await button(page, 'Back to the desktops').click();
+    saving.push(await timed(() => suspend(alice, member)));
+    bytes = statSync(savedFile(host, member)).size;
+    await expectPage(tile(page, 'room')).toContainText('Suspended');
+    back.push(await timed(() => openDesktop(page)));
+  }
+  const seconds = (ms: number) => withUnit(ms / 1000, 's');
+  report('Suspending a desktop', seconds(median(saving)), `${withUnit(bytes / 1e6, 'MB')} of memory`);
+  report('From a click until a suspended desktop is back', `${seconds(median(back))} (${back.map(seconds).join(', ')})`, `${seconds(cold)} for a cold start`, [
+    '1/30 of a cold start',
+    median(back) <= cold / 30,
+  ]);
 });
 
 /** The bytes that the kernel has sent from this port, on the connections that are open. */

@@ -16,8 +16,9 @@ export const test = base.extend<object, { classroom: OneHost }>({
   classroom: [
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
     async ({}, provide) => {
-      const pool = await poolFrom(await desktopVm('any'), 'classroom', {
+      const pool = await poolFrom(await desktopVm('any', { suspend: true, vm: { networks: [{ user: {} }] } }), 'classroom', {
         displayName: 'Room 12',
+        permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }],
         size: 1,
         warm: 1,
         loginOnAssignment: true,

@@ -35,7 +35,9 @@ export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode 
   });
   const user = vm.consoleConnected && vm.consoleUser !== me ? vm.consoleUser : null;
   const warning = user ? `${t('confirm.usedBy', { user })} ` : '';
-  const offered = buttons.filter(({ action }) => action !== 'suspend' || vm.suspendable);
+  // Start and Suspend share a place, and so the focus, as Play and Pause do.
+  const hidden = vm.suspendable && vm.state === 'running' ? 'start' : 'suspend';
+  const offered = buttons.filter(({ action }) => action !== hidden);
   const question = confirming === 'reset' && vm.suspended ? 'discard' : confirming;
   // Suspending loses nothing, so it needs a question only if it interrupts someone else.
   const choose = (action: PowerAction): void =>
@@ -43,9 +45,9 @@ export function PowerButtons({ vm, name = vm.name, onError }: Props): ReactNode 
 
   return (
     <>
-      {offered.map(({ action, icon }) => (
+      {offered.map(({ action, icon }, place) => (
         <Button
-          key={action}
+          key={place}
           label={t(`action.${action}`)}
           icon={icon}
           iconOnly

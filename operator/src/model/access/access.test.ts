@@ -51,7 +51,7 @@ test.each([
   const permitted = Object.entries(access([permission]).verdicts).filter(
     ([, verdict]) => outcome(verdict) !== 'not-permitted',
   );
-  expect(permitted.map(([name]) => name)).toEqual([action]);
+  expect(permitted.map(([name]) => name)).toEqual(action === 'stop' ? ['stop', 'suspend'] : [action]);
 });
 
 test.each([
