@@ -33,7 +33,11 @@ async function openDesktop(page: Page) {
 }
 
 async function startRoom(spec: object, template: object = {}) {
-  const pool = await poolFrom(await desktopVm('any', template), 'room', { size: 1, loginOnAssignment: true, ...spec });
+  const pool = await poolFrom(await desktopVm('any', template), 'room', {
+    size: 1,
+    loginOnAssignment: true,
+    ...spec,
+  });
   const { host, alice } = await startHost([pool], config);
   return { host, alice, page: await openPortal(host.url) };
 }
@@ -82,10 +86,12 @@ test('from a click until a suspended desktop is back', async () => {
   }
   const seconds = (ms: number) => withUnit(ms / 1000, 's');
   report('Suspending a desktop', seconds(median(saving)), `${withUnit(bytes / 1e6, 'MB')} of memory`);
-  report('From a click until a suspended desktop is back', `${seconds(median(back))} (${back.map(seconds).join(', ')})`, `${seconds(cold)} for a cold start`, [
-    '1/30 of a cold start',
-    median(back) <= cold / 30,
-  ]);
+  report(
+    'From a click until a suspended desktop is back',
+    `${seconds(median(back))} (${back.map(seconds).join(', ')})`,
+    `${seconds(cold)} for a cold start`,
+    ['1/30 of a cold start', median(back) <= cold / 30],
+  );
 });
 
 /** The bytes that the kernel has sent from this port, on the connections that are open. */

@@ -2,7 +2,10 @@ import { button, expect, tile } from '../e2e/fixtures.ts';
 import { drawn, typeLine } from '../e2e/screen.ts';
 import { member, openDesktop, openEditor, sessionOf, test } from './fixtures.ts';
 
-test('a suspended desktop comes back with its unsaved text, its agents, the time and its network', async ({ classroom, page }, info) => {
+test('a suspended desktop comes back with its unsaved text, its agents, the time and its network', async ({
+  classroom,
+  page,
+}, info) => {
   const run = sessionOf(classroom, 'alice');
   await openDesktop(page, classroom.url, 'alice');
   const saved = await openEditor(run, 'essay.txt');

@@ -16,15 +16,19 @@ export const test = base.extend<object, { classroom: OneHost }>({
   classroom: [
     // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
     async ({}, provide) => {
-      const pool = await poolFrom(await desktopVm('any', { suspend: true, vm: { networks: [{ user: {} }] } }), 'classroom', {
-        displayName: 'Room 12',
-        permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }],
-        size: 1,
-        warm: 1,
-        loginOnAssignment: true,
-        releaseOnLogout: true,
-        wipeOnRelease: true,
-      });
+      const pool = await poolFrom(
+        await desktopVm('any', { suspend: true, vm: { networks: [{ user: {} }] } }),
+        'classroom',
+        {
+          displayName: 'Room 12',
+          permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }],
+          size: 1,
+          warm: 1,
+          loginOnAssignment: true,
+          releaseOnLogout: true,
+          wipeOnRelease: true,
+        },
+      );
       const host = await OneHost.start([pool], { console: { openIn: 'browser' } });
       await provide(host);
       await host.close();

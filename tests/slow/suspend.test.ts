@@ -111,7 +111,13 @@ test('an idle stop suspends, and a password keeps its expiry', async () => {
 
 test('a suspended member is its holder’s, and its memory goes with the hand-over', async () => {
   const template = await guestVm('', { suspend: true });
-  const { host, alice } = await startHost([await poolFrom(template, 'lab', { size: 1, retention: 'PT1H', permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }] })]);
+  const { host, alice } = await startHost([
+    await poolFrom(template, 'lab', {
+      size: 1,
+      retention: 'PT1H',
+      permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }],
+    }),
+  ]);
   const bob = await host.signIn('bob');
   const ask = (user) => user.must('PUT', 'api/pools/lab/assignment');
   const ready = (user) => until('it runs', async () => (await user.must('GET', 'api/pools/lab')).vm?.booted);

@@ -94,6 +94,7 @@ export class Runner {
 
   /** For a host or a node that goes down: suspends the VM if its spec says so, and otherwise shuts it down. */
   vacate(): void {
+    if (!this.currentFacts()) return this.stop();
     this.vacateRequested = true;
     this.suspension?.vacate();
   }

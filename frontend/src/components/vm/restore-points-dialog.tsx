@@ -49,7 +49,7 @@ export function RestorePointsDialog({ vm, name, onClose }: Props): ReactNode {
 
   function questionText({ action, point }: Question): string {
     const text = t(`confirm.${action}.text`, { time: formatInstant(point.createdAt) });
-    if (action !== 'restore' || vm.state === 'stopped') return text;
+    if (action !== 'restore' || (vm.state === 'stopped' && !vm.suspended)) return text;
     return [user && t('vm:confirm.usedBy', { user }), text, t('confirm.restarts')].filter(Boolean).join(' ');
   }
 

@@ -29,12 +29,15 @@ test("a pool's member is suspended unasked only if someone holds it or has used 
 });
 
 test('a VM in use holds up a drain unless its runner will suspend it', () => {
-  const until = (status: object) => holdsUpDrainUntil(facts({ suspend: true }, status, ['Running', 'ConsoleConnected']));
+  const until = (status: object) =>
+    holdsUpDrainUntil(facts({ suspend: true }, status, ['Running', 'ConsoleConnected']));
   expect([until({}), until({ canSuspend: true })]).toEqual([Infinity, 0]);
 });
 
 test('after a failure, an idle VM waits for its timeout again, and for at least a minute', () => {
   const suspendFailure = { at: new Date(now + 5000).toISOString() };
-  const delays = ['PT1S', 'PT1H'].map((idleTimeout) => idleStopAt(facts({ idleTimeout }, { suspendFailure })) - now);
+  const delays = ['PT1S', 'PT1H'].map(
+    (idleTimeout) => idleStopAt(facts({ idleTimeout }, { suspendFailure })) - now,
+  );
   expect(delays).toEqual([65_000, 3_605_000]);
 });

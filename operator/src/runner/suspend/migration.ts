@@ -80,7 +80,8 @@ export async function loadStream(qemu: Daemon, qmp: Qmp, file: string, expected:
   try {
     // QEMU hangs up as soon as it has the last byte, and `pipeline` would then wait for ever for its own end to be sent.
     const write = promisify<Buffer, void>(socket.write.bind(socket));
-    for await (const chunk of summing(sum)(createReadStream(file, { highWaterMark: 4 * MiB }))) await write(chunk);
+    for await (const chunk of summing(sum)(createReadStream(file, { highWaterMark: 4 * MiB })))
+      await write(chunk);
     // QEMU checks the structure of the stream, but not the pages in it.
     if (sum.crc32 !== expected.crc32) throw new Error(`${file} is damaged: its checksum is wrong.`);
     await requireCompletion(qmp);

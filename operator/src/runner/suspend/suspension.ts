@@ -64,6 +64,8 @@ export class Suspension implements Subsystem {
   }
 
   status(): StatusChange {
+    // From here on the runner reports, and needs to find the request as it was.
+    if (this.isSaved) return {};
     const { hardware, hasResumed, spec } = this.context.state.current;
     const { suspendAsked, suspendFailure } = this.context.facts().vm.status;
     if (this.failure?.at === suspendFailure?.at) this.failure = undefined;
