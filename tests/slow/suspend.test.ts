@@ -26,8 +26,8 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
     firmware: 'uefi',
     useTpm: true,
     maximumRam: '512Mi',
-    maximumCpus: 3,
-    currentCpus: 1,
+    maximumCpus: 4,
+    currentCpus: 2,
     networks: [{ user: {} }],
     disks,
   };
@@ -40,11 +40,11 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
   const { host, alice } = await startHost([manifest]);
   const inGuest = (command: string) => host.inGuest('desk', command);
   await alice.start('desk', { booted: true, loggedInUser: 'alice' });
-  manifest.spec.vm.currentCpus = 2;
+  manifest.spec.vm.currentCpus = 3;
   disks[2] = { cdrom: { image: guestImage() } };
   host.apply(manifest);
   await alice.must('PUT', 'api/vms/desk/agent-cd');
-  await expect.poll(() => inGuest('echo 1 >/sys/devices/system/cpu/cpu1/online; nproc')).toBe('2');
+  await expect.poll(() => inGuest('echo 1 >/sys/devices/system/cpu/cpu2/online; nproc')).toBe('3');
   await until('the CD is in', () =>
     readFileSync(join(host.runFolder('desk'), 'runner.json'), 'utf8').includes('"hasAgentCd":true'),
   );
@@ -62,7 +62,7 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
 
   expect(await alice.start('desk')).toMatchObject({ suspended: false, loggedInUser: 'alice' });
   expect(filesIn(memoryFolder(host, 'desk'))).toEqual([]);
-  expect(await inGuest(`${findWork}; nproc; cat /sys/block/vda/size`)).toBe('unsaved\n2\n32768');
+  expect(await inGuest(`${findWork}; nproc; cat /sys/block/vda/size`)).toBe('unsaved\n3\n32768');
   expect(await inGuest('pgrep -u alice || ps | grep " alice "')).toContain(session.split(/\s/)[0]);
   await expect
     .poll(async () => Math.abs(Number(await inGuest('date +%s')) - Date.now() / 1000))

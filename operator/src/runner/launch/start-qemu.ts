@@ -55,7 +55,7 @@ export async function startQemu(
     listenAddress: '127.0.0.1',
     tls: false,
   };
-  const incoming = saved && { furtherCpus: saved.cpus.further };
+  const incoming = saved && { furtherCpus: saved.cpus.further, diskQueues: saved.cpus.diskQueues };
   const args = commandLine(vm.spec.vm, { ...launch, ...behindRunner, incoming });
   if (vm.spec.vm.useTpm) await startTpm(environment);
   log.debug({ args }, 'Starting QEMU');

@@ -161,7 +161,7 @@ function fixedDevices(machine: Machine, { lacksIommu }: Launch): string[][] {
   ];
 }
 
-function storage(machine: Machine, { disks, cloudInitDisk, cds }: Launch): string[][] {
+function storage(machine: Machine, { disks, cloudInitDisk, cds, incoming }: Launch): string[][] {
   let sataPort = 0;
   const cloudInit = cloudInitDisk
     ? [
@@ -185,7 +185,7 @@ function storage(machine: Machine, { disks, cloudInitDisk, cds }: Launch): strin
       }),
       ...(bus === 'sata'
         ? device('ide-hd', { bus: `ide.${sataPort++}`, drive: `disk${i}`, bootindex })
-        : device('virtio-blk-pci', { drive: `disk${i}`, bootindex })),
+        : device('virtio-blk-pci', { drive: `disk${i}`, bootindex, 'num-queues': incoming?.diskQueues })),
     ]),
     ...cds.map(({ source, bootindex }, i) => [
       ...option('drive', {

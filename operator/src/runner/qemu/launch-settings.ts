@@ -28,7 +28,7 @@ export interface Launch extends Identity {
   /** Has the BIOS write its messages to a file. */
   logsFirmware?: boolean;
   /** Has QEMU wait for a saved guest, which had these CPUs besides its first. */
-  incoming?: { furtherCpus: Properties[] } | undefined;
+  incoming?: { furtherCpus: Properties[]; diskQueues: number | undefined } | undefined;
   flash: Flash | undefined;
   cloudInitDisk: string | undefined;
   /** Where SPICE listens. Undefined means every address. */

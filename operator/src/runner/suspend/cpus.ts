@@ -15,12 +15,23 @@ const wordsSchema = z.array(
 export const cpusSchema = z.object({
   /** The properties of `-device` for each CPU but the first. */
   further: z.array(z.record(z.string(), z.union([z.string(), z.number()]))),
+  /** QEMU gives a virtio disk a queue for each CPU that it was started with. Absent if there is no such disk. */
+  diskQueues: z.number().optional(),
   vendor: z.string(),
   /** The bits of each CPUID register, by its leaf, subleaf and name. */
   features: z.record(z.string(), z.number()),
 });
 
 export type Cpus = z.output<typeof cpusSchema>;
+
+async function diskQueuesOf(qmp: Qmp): Promise<number | undefined> {
+  const path = '/machine/peripheral-anon';
+  const devices = await qmp.query(z.array(z.object({ name: z.string(), type: z.string() })), 'qom-list', {
+    path,
+  });
+  const disk = devices.find(({ type }) => type === 'child<virtio-blk-pci>');
+  return disk && qmp.query(z.number(), 'qom-get', { path: `${path}/${disk.name}`, property: 'num-queues' });
+}
 
 export async function describeCpus(qmp: Qmp): Promise<Cpus> {
   const [first, ...others] = await cpuSlots(qmp);
@@ -30,6 +41,7 @@ export async function describeCpus(qmp: Qmp): Promise<Cpus> {
     `0x${word['cpuid-input-eax'].toString(16)}.${word['cpuid-input-ecx']} ${word['cpuid-register']}`;
   return {
     further: others.filter((slot) => slot.path).map(({ device }) => device),
+    diskQueues: await diskQueuesOf(qmp),
     vendor: await qmp.query(z.string(), 'qom-get', { path, property: 'vendor' }),
     features: Object.fromEntries(words.map((word) => [nameOf(word), word.features])),
   };
