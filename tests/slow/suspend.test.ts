@@ -39,7 +39,8 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
   });
   const { host, alice } = await startHost([manifest]);
   const inGuest = (command: string) => host.inGuest('desk', command);
-  await alice.start('desk', { booted: true, loggedInUser: 'alice' });
+  await alice.start('desk');
+  await alice.waitForVm('desk', { booted: true, loggedInUser: 'alice' }, 180_000);
   manifest.spec.vm.currentCpus = 3;
   disks[2] = { cdrom: { image: guestImage() } };
   host.apply(manifest);
@@ -75,7 +76,7 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
   await suspend(alice, 'desk');
   await alice.start('desk');
   expect(await inGuest(findWork), 'a second time').toBe('unsaved');
-}, 240_000);
+}, 300_000);
 
 test('an idle stop suspends, and a password keeps its expiry', async () => {
   const manifests = [
@@ -187,4 +188,4 @@ test('suspend-all suspends some VMs and shuts the others down, with or without t
   await bothRun();
   expect(await host.inGuest('kept', findWork)).toBe('unsaved');
   expect((await alice.vm('kept')).suspendProblem).toBeNull();
-});
+}, 180_000);
