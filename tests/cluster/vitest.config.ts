@@ -6,7 +6,7 @@ import { defineConfig } from 'vitest/config';
 const needNode = process.env.NODES === '0' ? ['tests/cluster/pods/**'] : [];
 const alone = 'tests/cluster/**/*.alone.test.ts';
 // These wait for drains, lost nodes and timeouts, which takes longer than CI has.
-const outages = 'tests/cluster/**/{chart,faults,outage}.alone.test.ts';
+const outages = 'tests/cluster/**/{chart,faults,outage,suspend}.alone.test.ts';
 
 const group = (name: string, groupOrder: number, maxWorkers: number, include: string, exclude: string[]) => ({
   test: {
