@@ -25,6 +25,7 @@ test('the portal answers each route as the route table describes it', async () =
     permissions,
     pools: ['desk'],
     idleTimeout: 'PT1H',
+    suspend: true,
     vm: { maximumRam: '128Mi' },
   });
   const { host } = await startHost([vm], { syncPreviewsFor: [] });
@@ -38,6 +39,8 @@ test('the portal answers each route as the route table describes it', async () =
   const vms = '/api/vms/{name}';
   // The order matters: the first routes start and assign the VM, and the last undo that.
   const first = [
+    `post ${vms}/start`,
+    `post ${vms}/suspend`,
     `post ${vms}/start`,
     'put /api/pools/{name}/assignment',
     'put /api/tiles/{kind}/{name}',
