@@ -51,7 +51,7 @@ test("Linux boots on Windows' hardware, and finds its SATA disks, its card and l
   const minutesAhead = (Number(await inGuest('date +%s')) - Date.now() / 1000) / 60;
   expect(Math.round(minutesAhead / 15) * 15).toBe(5 * 60 + 45);
   expect((await alice.open('api/vms/desk/preview')).status).toBe(200);
-}, 180_000);
+}, 240_000);
 
 test('memory that the guest frees goes back to the host', async () => {
   const { host, alice } = await startHost([await guestVm('desk', { vm: { maximumRam: '512Mi' } })]);

@@ -83,7 +83,7 @@ test('a UEFI guest finds its devices, TPM and cloud-init data, and keeps what it
   expect(await inGuest('mkdir /d; mount -t vfat /dev/vda /d; cat /d/file')).toBe('kept');
   expect(await inGuest(identity)).toBe(before);
   await alice.stop('desk');
-}, 180_000);
+}, 400_000);
 
 test('a secure-4m guest boots with Secure Boot on', async () => {
   const { host, alice } = await startHost([

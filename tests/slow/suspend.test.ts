@@ -39,8 +39,7 @@ test('a guest with UEFI, a TPM and an added CPU comes back with its work, its lo
   });
   const { host, alice } = await startHost([manifest]);
   const inGuest = (command: string) => host.inGuest('desk', command);
-  await alice.start('desk');
-  await alice.waitForVm('desk', { booted: true, loggedInUser: 'alice' }, 180_000);
+  await alice.start('desk', { booted: true, loggedInUser: 'alice' });
   manifest.spec.vm.currentCpus = 3;
   disks[2] = { cdrom: { image: guestImage() } };
   host.apply(manifest);

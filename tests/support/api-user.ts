@@ -48,7 +48,8 @@ export class ApiUser extends Visitor {
   async start(name: string, expected: Record<string, unknown> = { state: 'running' }) {
     await until(`${name} is there`, () => this.vm(name));
     await this.must('POST', `api/vms/${name}/start`);
-    return this.waitForVm(name, expected);
+    // On an older CPU, an emulated UEFI guest needs more than a minute.
+    return this.waitForVm(name, expected, expected.booted ? 180_000 : undefined);
   }
 
   async stop(name: string) {
