@@ -6,10 +6,10 @@ export const now = Date.UTC(2030, 0, 1);
 
 /** The VM `desk`, running unless told otherwise. `conditions` lists the conditions that are true. */
 export function vmFacts({ state = 'Running', conditions = ['Running'], display = {}, ...rest }: any = {}) {
-  const { permissions = [], status = {}, secret, assigningPool } = rest;
+  const { permissions = [], spec, status = {}, secret, assigningPool } = rest;
   const vm = parseResource('vm', {
     metadata: { name: 'desk' },
-    spec: { permissions, vm: { state, display } },
+    spec: { ...spec, permissions, vm: { state, display } },
     status: { screen: {}, ...status, conditions: conditions.map((type) => ({ type, status: 'True' })) },
   });
   return { vm, secret, assigningPool };

@@ -9,7 +9,7 @@ import { recordedVmsFolder, vmFolder, vmPaths, vmsWithFolder } from '../hosts/lo
 import { messageOf } from '../log.ts';
 import { isResourceName } from '../model/resource/metadata.ts';
 import { diskInfo } from '../runner/launch/qemu-img.ts';
-import { requireDataFolder } from '../store/embedded/data-folder.ts';
+import { requireDataFolder, requireOwner } from '../store/embedded/data-folder.ts';
 import { flushFileSystem } from './copy-file.ts';
 import {
   backupName,
@@ -178,9 +178,7 @@ export async function backUp(given: BackupOptions): Promise<string> {
   const dataLock = await tryLock(join(dataFolder, 'lock'));
   const folder = join(target, await unusedName(target));
   try {
-    // Whatever another user made in the data folder, Hotdesk and QEMU could neither use nor remove.
-    if (dataLock && (await stat(join(dataFolder, 'format'))).uid !== process.getuid?.())
-      throw new Error(`While "hotdesk serve" is down, only the user who runs it can back ${dataFolder} up.`);
+    if (dataLock) await requireOwner(dataFolder, `back ${dataFolder} up`);
     for (const name of await backupNames(target))
       if (name.endsWith(partialEnding)) await rm(join(target, name), { recursive: true, force: true });
     await mkdir(folder + partialEnding, { mode: 0o700 });

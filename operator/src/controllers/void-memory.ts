@@ -1,5 +1,5 @@
 import type { Host } from '../hosts/host.ts';
-import { isSuspended } from '../model/checkpoint/suspension.ts';
+import { hasVoidMemory } from '../model/checkpoint/suspension.ts';
 import { isConditionTrue } from '../model/resource/conditions.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
@@ -11,7 +11,7 @@ import { writeStatus } from '../store/write-status.ts';
  */
 export async function discardVoidMemory({ vms }: Resources, host: Host, vm: Vm): Promise<boolean> {
   const instance = host.instance(vm.metadata.name);
-  if (!vm.status.suspended || isSuspended(vm) || instance?.phase === 'live') return false;
+  if (!hasVoidMemory(vm) || instance?.phase === 'live') return false;
   if (instance) await host.stop(vm.metadata.name);
   else if (await host.discardMemory(vm)) {
     const cleared = { type: 'Failed', isTrue: false, reason: 'Cleared' } as const;

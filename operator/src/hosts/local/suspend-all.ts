@@ -1,10 +1,9 @@
 /** `hotdesk suspend-all`: puts every guest away before the host goes down, whether or not `serve` is running. */
-import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { loadConfig } from '../../config/load.ts';
 import { tryLock } from '../../file-system.ts';
 import type { Log } from '../../log.ts';
-import { requireDataFolder } from '../../store/embedded/data-folder.ts';
+import { requireDataFolder, requireOwner } from '../../store/embedded/data-folder.ts';
 import { EmbeddedStore } from '../../store/embedded/embedded-store.ts';
 import { Resources } from '../../store/resources.ts';
 import { vacateThroughSocket, type Vacated } from './control-desk.ts';
@@ -13,11 +12,7 @@ import { recordedVmsFolder } from './vm-folders.ts';
 
 /** No controller runs meanwhile, so the next `serve` finds the VMs as it would after a power cut, and starts them. */
 async function vacateDirectly(dataFolder: string, log: Log): Promise<Vacated[]> {
-  // Whatever another user made in the data folder, Hotdesk and QEMU could neither use nor remove.
-  if ((await stat(join(dataFolder, 'format'))).uid !== process.getuid?.())
-    throw new Error(
-      `While "hotdesk serve" is down, only the user who runs it can suspend the VMs of ${dataFolder}.`,
-    );
+  await requireOwner(dataFolder, `suspend the VMs of ${dataFolder}`);
   const { config } = await loadConfig(undefined);
   const imageFolder = (await recordedVmsFolder(dataFolder)) ?? dataFolder;
   const store = await EmbeddedStore.open(dataFolder, log);

@@ -4,11 +4,6 @@ import { idleStopAt } from '../vm/idle.ts';
 import { holdsUpDrainUntil } from '../vm/in-use.ts';
 import { isSuspended, suspendedRecord, suspendsUnasked } from './suspension.ts';
 
-function facts(spec: object, status: object, conditions = ['Running']) {
-  const { vm } = vmFacts({ conditions });
-  return { vm: { ...vm, spec: { ...vm.spec, ...spec }, status: { ...vm.status, ...status } } } as any;
-}
-
 const held = { assignment: { user: 'alice' } };
 
 test.for([
@@ -18,26 +13,30 @@ test.for([
   [{ handOversAsked: 1 }, false],
   [{ resetsAsked: 1 }, false],
 ] as const)("after %j, the holder's memory is valid: %s", ([change, isValid]) => {
-  const suspended = suspendedRecord(facts({}, held).vm, now);
-  expect(isSuspended(facts({}, { ...held, suspended, ...change }).vm)).toBe(isValid);
+  const suspended = suspendedRecord(vmFacts({ status: held }).vm, now);
+  expect(isSuspended(vmFacts({ status: { ...held, suspended, ...change } }).vm)).toBe(isValid);
 });
 
 test("a pool's member is suspended unasked only if someone holds it or has used it", () => {
   const member = { suspend: true, pools: ['lab'] };
-  const verdicts = [{}, held, { used: true }].map((status) => suspendsUnasked(facts(member, status).vm));
+  const verdicts = [{}, held, { used: true }].map((status) =>
+    suspendsUnasked(vmFacts({ spec: member, status }).vm),
+  );
   expect(verdicts).toEqual([false, true, true]);
 });
 
 test('a VM in use holds up a drain unless its runner will suspend it', () => {
   const until = (status: object) =>
-    holdsUpDrainUntil(facts({ suspend: true }, status, ['Running', 'ConsoleConnected']));
+    holdsUpDrainUntil(
+      vmFacts({ spec: { suspend: true }, status, conditions: ['Running', 'ConsoleConnected'] }),
+    );
   expect([until({}), until({ canSuspend: true })]).toEqual([Infinity, 0]);
 });
 
 test('after a failure, an idle VM waits for its timeout again, and for at least a minute', () => {
-  const suspendFailure = { at: new Date(now + 5000).toISOString() };
+  const suspendFailure = { message: 'No room.', at: new Date(now + 5000).toISOString(), isLost: false };
   const delays = ['PT1S', 'PT1H'].map(
-    (idleTimeout) => idleStopAt(facts({ idleTimeout }, { suspendFailure })) - now,
+    (idleTimeout) => idleStopAt(vmFacts({ spec: { idleTimeout }, status: { suspendFailure } })) - now,
   );
   expect(delays).toEqual([65_000, 3_605_000]);
 });

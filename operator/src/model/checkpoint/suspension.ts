@@ -35,6 +35,8 @@ export function isSuspended(vm: Vm): boolean {
   return !!vm.status.suspended && !isVoid(vm, vm.status.suspended);
 }
 
+export const hasVoidMemory = (vm: Vm): boolean => !!vm.status.suspended && !isSuspended(vm);
+
 /** The RAM that the VM's next start takes. */
 export const ramAtStart = (vm: Vm): number => vm.status.suspended?.ram ?? maximumRam(vm.spec.vm);
 

@@ -40,8 +40,8 @@ export function applyStatusChange(
 /** A failure to suspend is over with its run, unless it has cost someone their work. */
 function suspendFailureAtEnd(vm: Vm): StatusChange['suspendFailure'] {
   const { suspended, suspendFailure } = vm.status;
-  if (suspendFailure?.isLost || suspended || !isSuspending(vm))
-    return suspendFailure?.isLost ? suspendFailure : null;
+  if (suspendFailure?.isLost) return suspendFailure;
+  if (suspended || !isSuspending(vm)) return null;
   return {
     message: 'QEMU ended before it had saved the memory.',
     at: new Date().toISOString(),

@@ -2,7 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ifPresent } from '../../file-system.ts';
-import { cannotResume, isSuspended, isVoid } from '../../model/checkpoint/suspension.ts';
+import { cannotResume, hasVoidMemory, isSuspended, isVoid } from '../../model/checkpoint/suspension.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import { placeDisks } from '../checkpoint/machine-files.ts';
 import type { RunnerOptions } from '../context/options.ts';
@@ -27,9 +27,10 @@ export async function memoryToResume(
   vm: Vm,
   { environment, log }: RunnerOptions,
 ): Promise<memory.SavedMemory | undefined> {
-  const isDiscarded = !!vm.status.suspended && !isSuspended(vm);
   const saved =
-    !isDiscarded && (await memory.hasSavedMemory(environment)) && (await memory.readSavedMemory(environment));
+    !hasVoidMemory(vm) &&
+    (await memory.hasSavedMemory(environment)) &&
+    (await memory.readSavedMemory(environment));
   if (!saved && isSuspended(vm)) throw new Error('Its saved memory is missing.');
   if (!saved || isVoid(vm, saved.suspended)) {
     if (saved) log.info('Discarding the saved memory, as the VM has been reset or has changed hands');

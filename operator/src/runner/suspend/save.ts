@@ -59,9 +59,8 @@ export async function saveMemory(context: RunnerContext, options: SaveOptions): 
     await options.onBegin();
     await setAgentCd(context, false);
     // Freezing flushes the guest's file systems, so its saved files are safe even if its memory is discarded.
-    await (
-      await agent.freeze(15)
-    )?.();
+    const thaw = await agent.freeze(15);
+    await thaw?.();
     await qmp.execute('stop', undefined, patienceMs);
     const cpus = await describeCpus(qmp);
     const stream = await saveStream(qmp, environment.runFolder, streamIn(staging));

@@ -1,5 +1,5 @@
 /** The embedded store's files: `format`, `lock`, and `store/<kind>/<name>.json`. */
-import { mkdir, readdir, readFile, rm, type FileHandle } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, stat, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readIfPresent, syncFolder, tryLock, writeAtomically } from '../../file-system.ts';
 
@@ -30,6 +30,12 @@ export async function requireDataFolder(path: string): Promise<void> {
     `The data folder ${path} has the format ${JSON.stringify(found)}, and this Hotdesk reads ${format}. ` +
       'Use the release that wrote it, or a later one.',
   );
+}
+
+/** Whatever another user made in the data folder, Hotdesk and QEMU could neither use nor remove. */
+export async function requireOwner(path: string, action: string): Promise<void> {
+  if ((await stat(join(path, 'format'))).uid !== process.getuid?.())
+    throw new Error(`While "hotdesk serve" is down, only the user who runs it can ${action}.`);
 }
 
 export class DataFolder {
