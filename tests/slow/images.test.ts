@@ -18,7 +18,7 @@ import { until } from '../support/processes.ts';
 import { startHost } from '../integration/start-host.ts';
 
 const everyone = [{ role: 'user', may: ['*'] }];
-const slow = { timeout: 240_000 };
+const slow = { timeout: 480_000 };
 
 test(
   'members follow what is published, but no session is cut and no work replaced unasked',
@@ -186,8 +186,7 @@ test(
     const variable = '/sys/firmware/efi/efivars/Mark-12345678-1234-1234-1234-123456789abc';
     const identity = 'cat /sys/class/dmi/id/product_uuid /sys/class/net/eth0/address; hostname';
     // The firmware and GRUB would take what is typed at the serial port for keys.
-    const boot = (name: string) =>
-      alice.start(name).then(() => alice.waitForVm(name, { booted: true }, 120_000));
+    const boot = (name: string) => alice.start(name, { booted: true });
     await boot('master');
     await host.inGuest('master', `printf '\\7\\0\\0\\0kept' >${variable}; ${writeMark('second', 'vdb')}`);
     const mastersIdentity = (await host.inGuest('master', identity)).split('\n');

@@ -51,7 +51,7 @@ export async function beginPublishing(user: ApiUser, name: string, note = '') {
 }
 
 /** Resolves with the image once publishing has ended, well or not. */
-export async function publish(user: ApiUser, name: string, note = '', timeout?: number) {
+export async function publish(user: ApiUser, name: string, note = '', timeout = 240_000) {
   await beginPublishing(user, name, note);
   return waitForImage(user, name, ({ publishing }) => !publishing, timeout);
 }
