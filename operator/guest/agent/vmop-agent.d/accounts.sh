@@ -26,6 +26,8 @@ add_account() {
 }
 
 ensure_account() {
+  [ "$directory_patience" = 0 ] || within "$directory_patience" id -- "$1" >/dev/null 2>&1
+  directory_patience=0
   if uid=$(id -u -- "$1" 2>/dev/null); then
     is_regular_id "$uid" || refuse "502 $1 is a system account"
     return

@@ -7,29 +7,30 @@ desktop_is_ready() {
   systemctl -q is-active "$service"
 }
 
-# Prints the user and the id of each person's session on seat0, whether it is in the foreground or not.
+# Prints the user id and the session id of each person's session on seat0, whether it is in the foreground or not.
+# Names would not do: logind keeps the one that a ready desktop was opened with.
 # shellcheck disable=SC2086 # A list of ids.
 seated_sessions() {
   sessions=$(loginctl show-seat seat0 -p Sessions --value) || return
   [ -n "$sessions" ] || return 0
-  sessions=$(loginctl show-session -p Id -p Name -p Class -p State $sessions) || return
+  sessions=$(loginctl show-session -p Id -p User -p Class -p State $sessions) || return
   echo "$sessions" | awk -v RS= '/Class=user/ && /State=(active|online)/ {
     for (i = 1; i <= NF; i++) if (split($i, pair, "=") == 2) value[pair[1]] = pair[2]
-    print value["Name"], value["Id"]
+    print value["User"], value["Id"]
   }'
 }
 
 desktop_belongs_to() {
-  [ "$(seated_sessions 2>/dev/null | cut -d ' ' -f 1 | sort -u)" = "$1" ]
+  [ "$(seated_sessions 2>/dev/null | cut -d ' ' -f 1 | sort -u)" = "$(id -u -- "$1" || echo none)" ]
 }
 
 # A pool may wipe the VM on this word, so a query that fails does not count. Nor does a restart or a shutdown.
 desktop_has_ended() {
   # This runs every two seconds, so logind is left alone for as long as the process that opened the session lives.
   [ ! -d "/proc/${leader:-0}" ] || return 1
-  seated=$(seated_sessions 2>/dev/null) || return
+  seated=$(seated_sessions 2>/dev/null) && owner=$(id -u -- "$1") || return
   while read -r user session; do
-    [ "$user" = "$1" ] || continue
+    [ "$user" = "$owner" ] || continue
     leader=$(loginctl show-session -p Leader --value "$session" 2>/dev/null)
     return 1
   done <<END || return
@@ -43,7 +44,7 @@ END
 
 # Undoes Switch User. A lock is lifted only for an account that has no password with which its user could do that.
 desktop_resume() {
-  session=$(seated_sessions | awk -v user="$1" '$1 == user { print $2; exit }')
+  session=$(seated_sessions | awk -v user="$(id -u -- "$1")" '$1 == user { print $2; exit }')
   [ -n "$session" ] && loginctl activate "$session" || return
   if awk -F: -v user="$1" '$1 == user && $2 ~ /^[!*]+$/ { found = 1 } END { exit !found }' /etc/shadow; then
     loginctl unlock-session "$session"

@@ -2,6 +2,7 @@
 # The desktop is LightDM, whose automatic login happens once after each start of the service.
 # shellcheck disable=SC2034,SC2154 source-path=SCRIPTDIR/..
 . "$parts/logind.sh"
+. "$parts/ready-desktop.sh"
 service=lightdm.service
 config=/etc/lightdm/lightdm.conf
 
