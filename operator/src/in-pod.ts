@@ -10,6 +10,7 @@ import * as z from 'zod';
 import { podEnvironment, podMemoryFolder, podPaths } from './hosts/kubernetes/children/pod-layout.ts';
 import { serveFreezeHooks } from './hosts/kubernetes/freeze-hooks.ts';
 import { exposeScreen } from './hosts/kubernetes/screen/endpoint.ts';
+import { shippedPath } from './installation.ts';
 import { createLog, messageOf, type Log } from './log.ts';
 import type { VmFacts } from './model/vm/vm-facts.ts';
 import { stoppedStatus } from './model/vm/status-change.ts';
@@ -118,6 +119,7 @@ export async function runInPod(): Promise<number> {
     ...podPaths,
     memoryFolder: existsSync(podMemoryFolder) ? podMemoryFolder : undefined,
     order,
+    cloneLauncher: ['env', `LD_PRELOAD=${shippedPath('lib/read-only-ram.so')}`],
     diskLimits: tryParseJson(z.record(z.string(), z.number()), process.env[podEnvironment.diskLimits]),
     listenAddress: spiceListenAddress(),
     nodeName: process.env[podEnvironment.node] ?? hostname(),

@@ -100,5 +100,4 @@ export { readYamlFile } from './yaml/yaml-file.ts';
 // `hotdesk build-image`, and the demo's desktop
 export { describeProgress, startImageBuild } from './image-builder/image-build.ts';
 export type { ImageOptions } from './image-builder/options.ts';
-export { hasKvm } from './runner/launch/kvm.ts';
 export { progressFileOf } from './runner/launch/image-progress.ts';

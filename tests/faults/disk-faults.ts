@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { OneHost } from '../support/one-host.ts';
 import { launch, stopProcess, until } from '../support/processes.ts';
 import { test as base } from './scenario.ts';
 
@@ -64,3 +65,17 @@ const faultFixtures = {
 };
 
 export const test = base.extend<{ trap: CopyTrap; mountSmallDisk: typeof smallDisk }>(faultFixtures);
+
+/** Each step shows in a file, and is over in a moment. So the check spins, and the portal is stopped in its tracks. */
+export function haltAt(host: OneHost, hasCome: () => unknown) {
+  const attempt = () => {
+    try {
+      return hasCome();
+    } catch {
+      return false;
+    }
+  };
+  for (const deadline = Date.now() + 60_000; !attempt();)
+    if (Date.now() > deadline) throw new Error(`Never came: ${hasCome}`);
+  host.process.child.kill('SIGSTOP');
+}

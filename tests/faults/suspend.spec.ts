@@ -7,7 +7,7 @@ import { checkDisks, diskVm, filesIn, fillUp, runCommand } from '../support/chec
 import type { OneHost } from '../support/one-host.ts';
 import { until } from '../support/processes.ts';
 import { findWork, leaveWork, memoryFolder, savedFile, suspend } from '../support/suspend.ts';
-import { hasEnded, test } from './disk-faults.ts';
+import { haltAt, hasEnded, test } from './disk-faults.ts';
 
 const desk = () => diskVm('desk', undefined, { suspend: true });
 
@@ -16,20 +16,6 @@ async function beginWork(host: OneHost) {
   await alice.start('desk', { booted: true });
   await host.inGuest('desk', leaveWork);
   return alice;
-}
-
-/** Each step shows in a file, and is over in a moment. So the check spins, and the portal is stopped in its tracks. */
-function haltAt(host: OneHost, hasCome: () => unknown) {
-  const attempt = () => {
-    try {
-      return hasCome();
-    } catch {
-      return false;
-    }
-  };
-  for (const deadline = Date.now() + 60_000; !attempt();)
-    if (Date.now() > deadline) throw new Error(`Never came: ${hasCome}`);
-  host.process.child.kill('SIGSTOP');
 }
 
 const stepsOf = (host: OneHost) => {

@@ -584,6 +584,9 @@ spec:
                 releaseOnLogout:
                   description: Log Out or Shut Down in the guest hands the VM back.
                   type: boolean
+                instantStart:
+                  description: Boot the template once, and start members with new disks as clones of that guest.
+                  type: boolean
                 wipeOnRelease:
                   description: Delete the disks of the pool's own members after each holder, and make new ones.
                   default: false

@@ -976,6 +976,110 @@ spec:
                   x-kubernetes-preserve-unknown-fields: true
                   additionalProperties:
                     type: string
+                parents:
+                  description: In the VM POOL-parent, the pool's checkpoints for instant start.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - job
+                    - ids
+                  properties:
+                    job:
+                      description: The latest job that has ended.
+                      type: string
+                    ids:
+                      description: The checkpoints that it has left.
+                      type: array
+                      items:
+                        type: string
+                    newest:
+                      description: The newest of them.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      required:
+                        - id
+                        - key
+                        - createdAt
+                        - bytes
+                        - lacks
+                        - isRemake
+                      properties:
+                        id:
+                          description: Names the checkpoint.
+                          type: string
+                        key:
+                          description: A digest of the machine, the image and the kind of login that it is for.
+                          type: string
+                        createdAt:
+                          description: When the guest was frozen.
+                          type: string
+                        bytes:
+                          description: The memory that its clones share.
+                          type: number
+                        lacks:
+                          description: What the guest cannot do for instant start, in sentences.
+                          type: array
+                          items:
+                            type: string
+                        isRemake:
+                          description: Whether it replaces one that could not be cloned.
+                          type: boolean
+                    failure:
+                      description: Present if the job has failed.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      required:
+                        - key
+                        - message
+                        - at
+                      properties:
+                        key:
+                          description: What the job was to make. Empty if it was only to tidy up.
+                          type: string
+                        message:
+                          description: What went wrong.
+                          type: string
+                        at:
+                          description: When the job ended.
+                          type: string
+                clone:
+                  description: Present while the VM runs as a clone.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - parent
+                    - sharedBytes
+                    - ownBytes
+                  properties:
+                    parent:
+                      description: The checkpoint's id.
+                      type: string
+                    sharedBytes:
+                      description: The memory that all of its clones share.
+                      type: number
+                    ownBytes:
+                      description: The memory that this QEMU has besides, rounded up.
+                      type: number
+                    slowLogin:
+                      description: Why the desktop that was ready could not be its user's.
+                      type: string
+                cloneFailure:
+                  description: Present if the VM was to be a clone at its latest start, and has booted instead.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  required:
+                    - parent
+                    - message
+                  properties:
+                    parent:
+                      description: The checkpoint's id.
+                      type: string
+                    message:
+                      description: What went wrong.
+                      type: string
+                hasRun:
+                  description: In a pool's member, whether a guest has run on its present disks.
+                  type: boolean
                 conditions:
                   description: The conditions of the VM.
                   default: []

@@ -1,5 +1,6 @@
 /** What health checks and metrics may know. No person asks for these, so there is no access check. */
-import { isDiskLow, totalRam, type Capacity } from '../model/capacity.ts';
+import { promisedMemory } from '../controllers/promised-memory.ts';
+import { isDiskLow, type Capacity } from '../model/capacity.ts';
 import { isConditionTrue } from '../model/resource/conditions.ts';
 import { inOrderOfArrival, waitingSince, type Pool, type VmRequest } from '../model/pool/pool.ts';
 import { vmState, type VmState } from '../model/vm/vm.ts';
@@ -42,10 +43,10 @@ export interface CapacityUse extends Capacity {
 export function capacityUse({ host, resources }: Operator): CapacityUse | undefined {
   const capacity = host.capacity?.();
   if (!capacity) return undefined;
-  const instances = host.names().map((name) => host.instance(name));
+  const { byVm, shared } = promisedMemory(host, resources);
   return {
     ...capacity,
-    promisedMemory: totalRam(instances.map((each) => ({ ram: (each?.phase === 'live' && each.ram) || 0 }))),
+    promisedMemory: [...byVm.values()].reduce((sum, bytes) => sum + bytes, shared),
     isDiskLow: isDiskLow(capacity),
     waiting: resources.vms.all().filter((vm) => isConditionTrue(vm, 'WaitingForCapacity')).length,
   };

@@ -4,6 +4,8 @@ import { backOff } from '../loop.ts';
 import type { Wait } from '../model/capacity.ts';
 import { isRestoreNext } from '../model/checkpoint/restore-points.ts';
 import { imageJobOf, restorePointJobOf, type DiskJob } from '../model/checkpoint/start-order.ts';
+import { poolOfParentVm } from '../model/pool/instant-start.ts';
+import { parentJobOf } from '../model/pool/plan/parent-plan.ts';
 import type { Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
 import { isStoreError } from '../store/store.ts';
@@ -13,8 +15,12 @@ import type { StartGate } from './start-gate.ts';
 function busyWith(vm: Vm, job: DiskJob, trouble = ''): Wait {
   const forImage =
     job.kind === 'image' && (job.publication ? `Publishing ${job.image}.` : `Tidying up ${job.image}.`);
+  const forPool =
+    job.kind === 'parent' && (job.make ? 'Preparing instant start.' : 'Deleting old checkpoints.');
   const doing =
-    forImage || (isRestoreNext(vm) ? 'Going back to a restore point.' : 'Updating its restore points.');
+    forImage ||
+    forPool ||
+    (isRestoreNext(vm) ? 'Going back to a restore point.' : 'Updating its restore points.');
   return { reason: 'DisksBusy', message: `${doing} ${trouble}`.trim(), spares: [] };
 }
 
@@ -73,6 +79,8 @@ export class DiskJobs {
 
   private wanted(vm: Vm): DiskJob[] {
     const { resources } = this;
+    const pool = poolOfParentVm(vm);
+    if (pool) return this.wantedByPool(pool);
     const images = resources.imagesOfMaster(vm.metadata.name);
     const { id, step } = vm.status.imageJob ?? {};
     // The master has room for one report, so the next image's job waits until the last outcome has been recorded.
@@ -83,5 +91,14 @@ export class DiskJobs {
       ),
     );
     return [restorePointJobOf(resources.facts(vm)), ...forImages].flatMap((job) => job ?? []);
+  }
+
+  private wantedByPool(pool: string): DiskJob[] {
+    const facts = this.resources.poolFacts(pool);
+    const inUse = facts.vms.flatMap(({ vm: { metadata, status } }) => {
+      const instance = this.host.instance(metadata.name);
+      return (instance && (instance.order?.parent?.id ?? status.clone?.parent)) ?? [];
+    });
+    return [parentJobOf(facts, inUse, Date.now()) ?? []].flat();
   }
 }

@@ -24,12 +24,15 @@ const totalsText = ({ running, cpus, ram, consoles }: FleetSample): string =>
   [running, cpus, ram / MiB, consoles].join(' ');
 
 function sampleOf(vms: Vm[], at: number): FleetSample {
-  const sample = { ...emptySample, at };
+  const [sample, parents] = [{ ...emptySample, at }, new Set<string>()];
   for (const vm of vms.filter((each) => vmState(each) === 'running')) {
     sample.running++;
     // The runner reports the guest's size a moment after Running. Until then it is the size that QEMU starts with.
     sample.cpus += vm.status.cpus || currentCpus(vm.spec.vm);
-    sample.ram += ramBytes(vm.status.ram) || maximumRam(vm.spec.vm);
+    const { clone } = vm.status;
+    sample.ram += clone?.ownBytes ?? (ramBytes(vm.status.ram) || maximumRam(vm.spec.vm));
+    if (clone && !parents.has(clone.parent)) sample.ram += clone.sharedBytes;
+    if (clone) parents.add(clone.parent);
     if (isConditionTrue(vm, 'ConsoleConnected')) sample.consoles++;
   }
   return sample;

@@ -3,11 +3,14 @@ import type { Log } from '../log.ts';
 import { planStarts, type Demand, type Wait } from '../model/capacity.ts';
 import { missingVersion } from '../model/checkpoint/image-rules.ts';
 import { runsGuest, type DiskJob, type StartOrder } from '../model/checkpoint/start-order.ts';
-import { ramAtStart } from '../model/checkpoint/suspension.ts';
+import { parentAtStart } from '../model/pool/instant-start.ts';
 import { memberPhase } from '../model/pool/member-phase.ts';
+import { ownerPoolOf } from '../model/pool/members.ts';
+import { isParentOnItsWay } from '../model/pool/plan/parent-plan.ts';
 import { isConditionTrue, lastTransitionOf } from '../model/resource/conditions.ts';
 import { vmState, type Vm } from '../model/vm/vm.ts';
 import type { Resources } from '../store/resources.ts';
+import { memoryToStart, promisedMemory } from './promised-memory.ts';
 
 /** Nobody's work is on a spare, and someone is waiting for its memory. */
 const spareStopTimeoutMs = 10_000;
@@ -16,6 +19,7 @@ const spareStopTimeoutMs = 10_000;
 export class StartGate {
   /** The VMs that have been let through, and are not among the Host's instances yet. */
   private readonly admitted = new Map<string, number>();
+  private readonly haveAwaitedBuild = new Set<string>();
 
   constructor(
     private readonly resources: Resources,
@@ -33,7 +37,7 @@ export class StartGate {
     if (this.host.isHeld?.(name))
       return { reason: 'DisksBusy', message: 'A backup is copying them.', spares: [] };
     if (!runsGuest({ job })) return void (await this.host.start(vm, this.orderFor(vm, job)));
-    const progress = missingVersion(this.resources.facts(vm)) ?? (await this.host.awaitedImage?.(vm));
+    const progress = missingVersion(this.resources.facts(vm)) ?? (await this.awaitedBuild(vm));
     if (progress) return { reason: 'Image', message: progress, spares: [] };
     const capacity = this.host.capacity?.();
     const wait = capacity && planStarts(capacity, this.running(), this.starting(vm)).get(name);
@@ -41,15 +45,28 @@ export class StartGate {
       for (const spare of wait.spares) await this.makeWay(spare, name);
       return wait;
     }
-    this.admitted.set(name, ramAtStart(vm));
+    this.admitted.set(name, memoryToStart(this.resources.facts(vm)));
     await this.host.start(vm, this.orderFor(vm, job)).finally(() => this.admitted.delete(name));
     return undefined;
   }
 
+  /** A member that has waited for its base image to be built waits for the parent too, as it could boot no sooner. */
+  private async awaitedBuild(vm: Vm): Promise<string | undefined> {
+    const [{ name }, pool] = [vm.metadata, ownerPoolOf(vm)];
+    const progress = await this.host.awaitedImage?.(vm);
+    if (progress) this.haveAwaitedBuild.add(name);
+    else if (pool && this.haveAwaitedBuild.has(name) && isParentOnItsWay(this.resources.poolFacts(pool)))
+      return 'The image is built, and boots once.';
+    else this.haveAwaitedBuild.delete(name);
+    return progress;
+  }
+
   private orderFor(vm: Vm, job: DiskJob | undefined): StartOrder {
-    const { image } = this.resources.facts(vm);
-    const version = image?.status.current;
+    const facts = this.resources.facts(vm);
+    const { image, ownerPool } = facts;
+    const [version, parent] = [image?.status.current, !job && parentAtStart(facts)];
     return {
+      ...(ownerPool && parent && { parent: { pool: ownerPool.metadata.name, id: parent.id } }),
       ...(image && version !== undefined && { image: { name: image.metadata.name, version } }),
       ...(this.resources.imagesOfMaster(vm.metadata.name).length > 0 &&
         vm.spec.pools.length === 0 && { isMaster: true }),
@@ -77,14 +94,10 @@ export class StartGate {
 
   /** Those that are shutting down come first, so that asking again picks the same spares. Then those least ready. */
   private running(): Demand[] {
-    const rams = new Map(this.admitted);
-    for (const name of this.host.names()) {
-      const instance = this.host.instance(name);
-      if (instance?.phase === 'live') rams.set(name, instance.ram ?? 0);
-    }
+    const { byVm, shared } = promisedMemory(this.host, this.resources);
     const rank = ({ name }: Demand): number =>
       ['stopping', 'starting', 'running'].indexOf(this.stateOf(name) ?? '');
-    return [...rams]
+    return [...new Map([...this.admitted, ...byVm, ['', shared]])]
       .map(([name, ram]) => this.demand(name, ram))
       .sort((a, b) => rank(a) - rank(b) || (a.name < b.name ? 1 : -1));
   }
@@ -106,6 +119,6 @@ export class StartGate {
       .filter((vm) => vm.metadata.name !== own.metadata.name && isAbout(vm));
     return [own, ...others]
       .sort((a, b) => since(a) - since(b) || (a.metadata.name < b.metadata.name ? -1 : 1))
-      .map((vm) => this.demand(vm.metadata.name, ramAtStart(vm)));
+      .map((vm) => this.demand(vm.metadata.name, memoryToStart(this.resources.facts(vm))));
   }
 }

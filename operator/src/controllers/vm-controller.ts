@@ -15,6 +15,8 @@ import { failedCondition, failureReasonOf, VmFailure, type FailureReason } from 
 import { idleStopAt } from '../model/vm/idle.ts';
 import { describeFaults } from '../model/resource/metadata.ts';
 import { undoConflictingResize } from '../model/vm/resize.ts';
+import { parentVmName, poolOfParentVm } from '../model/pool/instant-start.ts';
+import { ownerPoolOf } from '../model/pool/members.ts';
 import { withFailure } from '../model/pool/quarantine.ts';
 import { mergeStatusChanges, stoppedStatus, type StatusChange } from '../model/vm/status-change.ts';
 import { isHandingOver, shouldRun, type Vm } from '../model/vm/vm.ts';
@@ -36,6 +38,8 @@ const backOffResetMs = 10 * 60_000;
 const workers = 32;
 
 const waitPollMs = 2000;
+/** A failed parent becomes due again, and an old one unused, with no change to their VM. */
+const parentPollMs = 10_000;
 
 /** Why the controller cannot start a VM, or cannot bring it in line with its spec. */
 type Failure = Pick<VmFailure, 'reason' | 'message'>;
@@ -85,6 +89,11 @@ export class VmController {
       host.onChange((name) => [name, ...this.waiting].forEach(this.queue.add)),
       resources.onPoolSpecChange((vms) => vms.forEach((vm) => this.queue.add(vm.metadata.name))),
       resources.onCurrentVersionChange((vms) => vms.forEach((vm) => this.queue.add(vm.metadata.name))),
+      resources.onParentChange((vms) => vms.forEach((vm) => this.queue.add(vm.metadata.name))),
+      resources.vms.onChange(({ before, after }) => {
+        const pool = after?.status.cloneFailure && !before?.status.cloneFailure && ownerPoolOf(after);
+        if (pool) this.queue.add(parentVmName(pool));
+      }),
       resources.images.onChange(({ before, after }) =>
         [before, after].forEach((image) => image && this.queue.add(image.spec.masterVm)),
       ),
@@ -193,6 +202,7 @@ export class VmController {
     // A spec that has changed meanwhile has not been acted on yet, and has queued the VM again.
     if (current?.metadata.generation !== vm.metadata.generation) return undefined;
     await this.updateConditions(current, instance, undefined, hostConditions);
+    if (poolOfParentVm(vm)) return Date.now() + parentPollMs;
     return waitUntil ?? Math.min(idleAt, instance?.until ?? Infinity);
   }
 

@@ -28,5 +28,11 @@ export async function advanceWipe(resources: Resources, host: Host, observed: Vm
   if (vm.status.freeSince)
     host.recordEvent(vm, { reason: 'Wiped', message: 'Its next holder gets new disks' });
   const gone = { diskOrigin: null, restorePoints: null, restorePointTasks: null, restorePointFailure: null };
-  return writeStatus(vms, vm, { ...gone, suspended: null, wiping: null, freshDisks: disksDigest(vm.spec) });
+  return writeStatus(vms, vm, {
+    ...gone,
+    suspended: null,
+    hasRun: null,
+    wiping: null,
+    freshDisks: disksDigest(vm.spec),
+  });
 }

@@ -57,6 +57,7 @@ async function trialStart(folder: string, log: Log): Promise<void> {
     dataFolder: join(folder, 'data'),
     runFolder: join(folder, 'run'),
     versionsFolder: folder,
+    parentsFolder: folder,
     imageFolder: folder,
     diskPath: (disk) => join(folder, disk),
     listenAddress: '127.0.0.1',

@@ -15,7 +15,7 @@ export const isBelowReserve = ({ freeDisk, reserveDisk }: Capacity): boolean => 
 /** The warning comes well before starts have to wait, and that in turn before guests are paused. */
 export const isDiskLow = ({ freeDisk, reserveDisk }: Capacity): boolean => freeDisk < 2 * reserveDisk;
 
-/** A VM that runs or is to start. `ram` is its maximum, since a guest can take that much whatever its balloon says. */
+/** A VM that runs or is to start. Unless it is a clone, `ram` is its maximum, whatever its balloon says. */
 export interface Demand {
   name: string;
   ram: number;

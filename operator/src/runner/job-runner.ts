@@ -14,6 +14,7 @@ import { beginFromImage, recoverDisks } from './checkpoint/prepare-disks.ts';
 import { RestorePointFolder } from './checkpoint/restore-point-folder.ts';
 import { RestorePointTasks } from './checkpoint/restore-point-tasks.ts';
 import type { RunnerOptions } from './context/options.ts';
+import { runParentJob } from './instant-start/parent-job.ts';
 import { prepareDisk } from './launch/disk.ts';
 
 const progressIntervalMs = 500;
@@ -29,7 +30,7 @@ export class JobRunner {
     job: DiskJob,
     private readonly options: RunnerOptions,
   ) {
-    this.ended = (job.kind === 'image' ? this.workOnImage(job) : this.workOnRestorePoints()).then(
+    this.ended = this.work(job).then(
       () => undefined,
       (error: unknown) => (this.stopped.signal.aborted ? undefined : messageOf(error)),
     );
@@ -68,6 +69,14 @@ export class JobRunner {
         if (!isStoreError(error, 'unreachable')) throw error;
       }
     }
+  }
+
+  private async work(job: DiskJob): Promise<void> {
+    if (job.kind === 'image') return this.workOnImage(job);
+    if (job.kind === 'restorePoints') return this.workOnRestorePoints();
+    const parents = await runParentJob(job, this.vm(), this.options.environment, this.stopped.signal);
+    if (parents.failure) this.options.log.warn(`Cannot prepare instant start. ${parents.failure.message}`);
+    await this.report(() => ({ parents }));
   }
 
   private async workOnImage(job: ImageJob): Promise<void> {

@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../log.ts';
 import { Loop } from '../loop.ts';
 import type { Suspended } from '../model/checkpoint/records.ts';
-import { resumedSpec } from '../model/checkpoint/suspension.ts';
 import { earlyPowerOff } from '../model/vm/early-power-off.ts';
 import { failedCondition, qemuDidNotStart } from '../model/vm/failure.ts';
 import { userAtShutdown } from '../model/vm/in-use.ts';
@@ -17,11 +16,13 @@ import { ViewerProxy } from './console/spice/viewer-proxy.ts';
 import { GuestAgent } from './guest/guest-agent.ts';
 import { HandOver } from './guest/hand-over.ts';
 import { withHardwareAdvice } from './launch/identity.ts';
-import { claimSpicePort, type SpicePort } from './launch/spice-port.ts';
-import { startQemu, type StartedQemu } from './launch/start-qemu.ts';
+import { Clone } from './instant-start/clone.ts';
+import { IdentityPort } from './instant-start/identity-port.ts';
+import { launchGuest, type LaunchedGuest } from './launch/launch-guest.ts';
+import type { SpicePort } from './launch/spice-port.ts';
+import type { StartedQemu } from './launch/start-qemu.ts';
 import { LiveChanges } from './guest/live-changes.ts';
 import { Login } from './guest/login.ts';
-import type { RunnerState } from './context/runner-state.ts';
 import { noAnswerMessage, Power, type Termination } from './guest/power.ts';
 import type { Daemon } from './qemu/daemon.ts';
 import { openMonitor } from './qemu/monitor.ts';
@@ -29,17 +30,11 @@ import type { Qmp } from './qemu/qmp.ts';
 import { Screens } from './console/screens.ts';
 import type { RunnerOptions } from './context/options.ts';
 import { LiveCheckpoints } from './checkpoint/live-checkpoints.ts';
-import { beginFromImage, markDisksClosed, markDisksInUse, recoverDisks } from './checkpoint/prepare-disks.ts';
+import { markDisksClosed } from './checkpoint/prepare-disks.ts';
 import { AgentChannel } from './guest/agent-channel.ts';
 import { stopTpm } from './launch/tpm.ts';
 import { startLoops } from './subsystem-loops.ts';
-import {
-  continueGuest,
-  loadMemory,
-  memoryToResume,
-  resumeFault,
-  settleInterruption,
-} from './suspend/resume.ts';
+import { continueGuest, loadMemory, resumeFault, settleInterruption } from './suspend/resume.ts';
 import type { SavedMemory } from './suspend/saved-memory.ts';
 import { Suspension } from './suspend/suspension.ts';
 import { Waking } from './suspend/waking.ts';
@@ -118,28 +113,15 @@ export class Runner {
     return facts?.vm.metadata.uid === this.lastFacts.vm.metadata.uid ? (this.lastFacts = facts) : undefined;
   }
 
-  private async launch(current: Vm): Promise<StartedQemu> {
-    const { environment, log } = this.options;
-    const failToResume = (cause: unknown): never => {
-      throw new Error(resumeFault(messageOf(cause)), { cause });
-    };
-    const saved = (this.saved = await memoryToResume(current, this.options).catch(failToResume));
-    const vm = saved ? { ...current, spec: resumedSpec(saved.state.spec, current.spec) } : current;
-    this.spicePort = await claimSpicePort(vm, environment);
-    await recoverDisks(vm, this.options);
-    if (!saved) await beginFromImage(vm, this.options);
-    await markDisksInUse(vm, environment);
-    const started = startQemu(vm, environment, this.spicePort, log, saved);
-    return saved ? started.catch(failToResume) : started;
-  }
-
   private async run(adopted: StartedQemu | undefined): Promise<string | undefined> {
-    const { qemu, state } = adopted ?? (await this.launch(this.lastFacts.vm));
-    this.qemu = qemu;
+    const launched: LaunchedGuest =
+      adopted ?? (await launchGuest(this.lastFacts.vm, this.options, (port) => (this.spicePort = port)));
+    const { qemu, state } = launched;
+    [this.qemu, this.saved] = [qemu, launched.saved];
     this.listenAddress = state.current.listenAddress;
     let termination: Termination;
     try {
-      termination = await this.supervise(qemu, state, !!adopted);
+      termination = await this.supervise(launched, !!adopted);
     } catch (error) {
       const cause = (await qemu.logTail()) || messageOf(error);
       const message = this.saved
@@ -162,19 +144,21 @@ export class Runner {
     return termination.by === 'fault' ? termination.message : undefined;
   }
 
-  private async supervise(qemu: Daemon, state: RunnerState, adopted: boolean): Promise<Termination> {
+  private async supervise(started: StartedQemu, adopted: boolean): Promise<Termination> {
+    const { qemu, state } = started;
     const { environment, log } = this.options;
-    const qmp = await this.connect(qemu, adopted);
+    const qmp = started.qmp ?? (await this.connect(qemu, adopted));
     const facts = (): VmFacts => this.currentFacts() ?? this.lastFacts;
     const context = { qemu, qmp, state, adopted, environment, log, facts, changed: this.changed };
     const channel = (this.agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp));
     const loginPort = await qemu.connect(runFiles.loginAgent);
+    const identity = state.current.needsIdentity
+      ? new IdentityPort(await qemu.connect(runFiles.identity))
+      : undefined;
     const { saved } = this;
-    if (saved) {
-      await loadMemory(context, saved);
-      this.saved = undefined;
-      await continueGuest(context);
-    }
+    if (saved) await loadMemory(context, saved);
+    this.saved = undefined;
+    if (!adopted && state.current.hasResumed) await continueGuest(context);
     const interrupted = adopted && (await settleInterruption(context));
     if (interrupted || this.detached) return interrupted || { by: 'request' };
     const agent = new GuestAgent(context, channel);
@@ -205,12 +189,13 @@ export class Runner {
         handOver,
       ];
       this.loops = startLoops(
-        [proxy, this.screens, ...forGuest, checkpoints, this.suspension],
+        [proxy, this.screens, new Clone(context, identity, end), ...forGuest, checkpoints, this.suspension],
         this.options,
         {
           state,
           // The first write reports Running, and whoever reads that must also find the certificate and the screen.
-          vmToReportOn: () => (this.screens?.isReady ? this.currentFacts()?.vm : undefined),
+          vmToReportOn: () =>
+            this.screens?.isReady && !state.current.isUnfinishedClone ? this.currentFacts()?.vm : undefined,
           isDetached: () => this.detached,
         },
       );

@@ -4,6 +4,7 @@ import { imageNameOf } from '../model/vm/machine.ts';
 import type { VmFacts } from '../model/vm/vm-facts.ts';
 import { chooseDisplaySecret, displaySecretLabels, vmOfSecret } from '../model/console/display-secret.ts';
 import type { Secret } from '../model/resource/kinds.ts';
+import { parentVmName, poolOfParentVm } from '../model/pool/instant-start.ts';
 import { ownerPoolOf } from '../model/pool/members.ts';
 import { label } from '../model/resource/metadata.ts';
 import { subjectKeys } from '../model/access/person.ts';
@@ -25,7 +26,8 @@ export function imagesOf(vm: Vm): string[] {
 }
 
 export function poolsOf(vm: Vm): string[] {
-  return [...vm.spec.pools, vm.status.assignment.pool, ownerPoolOf(vm)].flatMap((name) => name || []);
+  const maker = ownerPoolOf(vm) ?? poolOfParentVm(vm);
+  return [...vm.spec.pools, vm.status.assignment.pool, maker].flatMap((name) => name || []);
 }
 
 /** The watch caches from which the portal and the controllers read, with the indexes that they need. */
@@ -99,7 +101,11 @@ export class Resources {
       this.displaySecret(vm.metadata.name),
       this.images.get(imageNameOf(vm.spec.vm) ?? ''),
     ];
-    return { vm, assigningPool: pool, ownerPool, warmingPool, secret, image };
+    const named = ownerPool?.spec.instantStart
+      ? this.vms.get(parentVmName(ownerPool.metadata.name))
+      : undefined;
+    const parentVm = named && poolOfParentVm(named) ? named : undefined;
+    return { vm, assigningPool: pool, ownerPool, warmingPool, secret, image, parentVm };
   }
 
   poolFacts(name: string): PoolFacts {
@@ -165,6 +171,14 @@ export class Resources {
     return this.images.onChange(({ name, before, after }) => {
       if (!before || !after || before.status.current !== after.status.current)
         listener(this.vmsOfImage(name));
+    });
+  }
+
+  /** Calls back with a pool's VMs when it gets another parent for instant start. */
+  onParentChange(listener: (vms: Vm[]) => void): () => void {
+    return this.vms.onChange(({ before, after }) => {
+      const pool = after && poolOfParentVm(after);
+      if (pool && before?.status.parents?.job !== after.status.parents?.job) listener(this.vmsOfPool(pool));
     });
   }
 

@@ -1,10 +1,25 @@
-/** What a VM's claims say about its image and its restore points. */
+/** What a VM's claims say about its image, its restore points and instant start. */
 import { keptPoints } from '../../model/checkpoint/restore-points.ts';
+import { runsGuest, type StartOrder } from '../../model/checkpoint/start-order.ts';
 import { findCondition, type ConditionUpdate } from '../../model/resource/conditions.ts';
 import { hardDisks } from '../../model/vm/machine.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import type { AllChildren } from './children/children.ts';
 import { originAnnotation, type VmClaims } from './children/claims.ts';
+import { imageRepositoryClaim, writableFolderOf } from './children/pod.ts';
+
+export function requireClaimsForJob({ spec }: Vm, order: StartOrder, hasImageRepository: boolean): void {
+  const isForPool = order.job?.kind === 'parent';
+  if (writableFolderOf(order) && !hasImageRepository)
+    throw new Error(
+      `${isForPool ? 'Parents' : 'Versions'} are kept in the claim ${imageRepositoryClaim}. Create it first.`,
+    );
+  const block = hardDisks(spec.vm).find(
+    ({ image, template }) => !image && template.spec.volumeMode === 'Block',
+  );
+  if (isForPool && runsGuest(order) && block)
+    throw new Error(`A clone's disks are files. Give the disk ${block.name} volumeMode: Filesystem.`);
+}
 
 export async function markOrigin({ claims }: AllChildren, vm: Vm, { disks }: VmClaims): Promise<void> {
   const { image, version } = vm.status.diskOrigin ?? {};

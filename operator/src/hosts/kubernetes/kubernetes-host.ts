@@ -6,6 +6,7 @@ import type { Config } from '../../config/config.ts';
 import type { KubeApi } from '../../kubernetes/api.ts';
 import { messageOf } from '../../log.ts';
 import type { StartOrder } from '../../model/checkpoint/start-order.ts';
+import { poolOfParentVm } from '../../model/pool/instant-start.ts';
 import { isConditionTrue, type ConditionUpdate } from '../../model/resource/conditions.ts';
 import { label } from '../../model/resource/metadata.ts';
 import { VmFailure } from '../../model/vm/failure.ts';
@@ -15,7 +16,12 @@ import type { Resources } from '../../store/resources.ts';
 import { isStoreError } from '../../store/store.ts';
 import { writeStatus } from '../../store/write-status.ts';
 import type { DrainableHost, Instance, VmEvent } from '../host.ts';
-import { markOrigin, restorePointConditions, versionsUnderClaims } from './checkpoint-claims.ts';
+import {
+  markOrigin,
+  requireClaimsForJob,
+  restorePointConditions,
+  versionsUnderClaims,
+} from './checkpoint-claims.ts';
 import { budgetName, buildBudget } from './children/budget.ts';
 import * as children from './children/children.ts';
 import { buildClaims, memoryClaimName, type VmClaims } from './children/claims.ts';
@@ -109,7 +115,7 @@ export class KubernetesHost implements DrainableHost {
     if (vm.metadata.deletionTimestamp) return [];
     const needsMemoryClaim = vm.spec.suspend || vm.status.suspended || this.instance(vm.metadata.name);
     if (!needsMemoryClaim) await this.discardMemory(vm);
-    const service = buildService(vm, this.config().loadBalancerService);
+    const service = poolOfParentVm(vm) ? undefined : buildService(vm, this.config().loadBalancerService);
     const claims = this.claimsOf(vm);
     const [refusals] = await Promise.all([
       // Claims are created even for a stopped VM, so that an administrator can fill its disks before the first start.
@@ -140,8 +146,7 @@ export class KubernetesHost implements DrainableHost {
 
   async start(vm: Vm, order: StartOrder): Promise<void> {
     const hasImageRepository = !!this.surroundings.imageRepository.get(imageRepositoryClaim);
-    if (order.job?.kind === 'image' && !hasImageRepository)
-      throw new Error(`Versions are kept in the claim ${imageRepositoryClaim}. Create it first.`);
+    requireClaimsForJob(vm, order, hasImageRepository);
     // A pod would wait for ever for a claim that is being deleted. Its end counts as a change.
     if (this.children.claims.get(memoryClaimName(vm.metadata.name))?.metadata.deletionTimestamp) return;
     if (order.job) await this.reconcileRights(vm, runnerModeOf(vm.spec, this.config()));

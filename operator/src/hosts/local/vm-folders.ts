@@ -23,6 +23,7 @@ export function vmPaths(dataFolder: string, name: string) {
     memoryFolder: join(folder, 'data', 'memory'),
     runFolder: join(folder, 'run'),
     versionsFolder: versionsFolder(dataFolder),
+    parentsFolder: join(dataFolder, 'parents'),
     diskPath: (disk: string): string => join(folder, 'disks', `${disk}.img`),
   } satisfies Partial<RunnerEnvironment>;
 }

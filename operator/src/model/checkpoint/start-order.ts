@@ -32,14 +32,28 @@ const imageJobSchema = z.object({
   publication: publicationSchema.optional(),
 });
 
+const parentJobSchema = z.object({
+  kind: z.literal('parent'),
+  /** Also names the parent that it makes. */
+  id: z.string(),
+  pool: z.string(),
+  key: z.string(),
+  /** Every other parent of the pool is deleted. */
+  keep: z.array(z.string()),
+  make: z.object({ opensDesktop: z.boolean(), isRemake: z.boolean() }).optional(),
+});
+
 const jobSchema = z.discriminatedUnion('kind', [
   imageJobSchema,
+  parentJobSchema,
   z.object({ kind: z.literal('restorePoints'), id: z.string() }),
 ]);
 
 export const startOrderSchema = z.object({
   /** The version with which disks begin that do not exist yet. */
   image: z.object({ name: z.string(), version: z.int() }).optional(),
+  /** What the VM is to be a clone of, if it has no disks yet. */
+  parent: z.object({ pool: z.string(), id: z.string() }).optional(),
   isMaster: z.boolean().optional(),
   /** Work on the disks of the stopped VM, which is done in place of running it. */
   job: jobSchema.optional(),
@@ -48,11 +62,12 @@ export const startOrderSchema = z.object({
 export type StartOrder = z.output<typeof startOrderSchema>;
 export type DiskJob = z.output<typeof jobSchema>;
 export type ImageJob = z.output<typeof imageJobSchema>;
+export type ParentJob = z.output<typeof parentJobSchema>;
 export type Publication = z.output<typeof publicationSchema>;
 
-/** Only a job that publishes runs a guest, and so needs the VM's memory and CPUs. */
+/** Only a job that publishes or makes a parent runs a guest, and so needs the VM's memory and CPUs. */
 export const runsGuest = ({ job }: StartOrder): boolean =>
-  !job || (job.kind === 'image' && !!job.publication);
+  !job || (job.kind === 'image' && !!job.publication) || (job.kind === 'parent' && !!job.make);
 
 /** `users` are the VMs whose disks name the image. */
 function signToWaitFor({ spec, status }: Image, master: Vm, users: VmFacts[]): BootSign {

@@ -4,6 +4,7 @@ import { isConditionTrue } from '../resource/conditions.ts';
 import { digestOf, memoize } from '../resource/digest.ts';
 import { hardDisks } from '../vm/machine.ts';
 import { apiGroup, ownedBy, type OwnerReference } from '../resource/metadata.ts';
+import { missesInstantStart, poolOfParentVm } from './instant-start.ts';
 import { validateWipeOnRelease } from './pool-validation.ts';
 import type { Pool } from './pool.ts';
 import type { VmSpec } from '../vm/vm-spec.ts';
@@ -16,8 +17,11 @@ export interface MemberDraft {
   spec: VmSpec;
 }
 
-export function ownerPoolOf({ metadata }: Vm): string | undefined {
-  return metadata.ownerReferences.find(({ kind }) => kind === 'VmPool')?.name;
+/** The pool that has made this member. */
+export function ownerPoolOf(vm: Vm): string | undefined {
+  return poolOfParentVm(vm)
+    ? undefined
+    : vm.metadata.ownerReferences.find(({ kind }) => kind === 'VmPool')?.name;
 }
 
 export function memberName(pool: string, number: number): string {
@@ -76,10 +80,11 @@ export const disksDigest = memoize((spec: VmSpec) =>
 );
 
 /** Whether a member's disks must be wiped. No disk is deleted for any other reason. A wipe that has begun goes on. */
-export function needsWipe({ vm, ownerPool }: VmFacts): boolean {
+export function needsWipe(member: VmFacts): boolean {
+  const { vm, ownerPool } = member;
   const { assignment, wiping, freshDisks, used } = vm.status;
   if (assignment.user) return false;
-  if (wiping) return true;
+  if (wiping || (missesInstantStart(member) && !isConditionTrue(vm, 'Running'))) return true;
   if (!ownerPool?.spec.wipeOnRelease || !vm.spec.pools.includes(ownerPool.metadata.name)) return false;
   // Someone who uses a free member by a grant of their own keeps its disks until it stops or is handed over.
   if (used && (isConditionTrue(vm, 'Running') || isSuspended(vm)) && !isHandingOver(vm)) return false;

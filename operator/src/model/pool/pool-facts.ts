@@ -6,7 +6,7 @@ export interface PoolFacts {
   name: string;
   /** Undefined once the pool has been deleted. Its assignments and requests must then still be ended. */
   pool: Pool | undefined;
-  /** VMs that list this pool in `spec.pools`, plus VMs that it created or has assigned. */
+  /** VMs that list this pool in `spec.pools`, plus VMs that it created or has assigned, its parent's among them. */
   vms: VmFacts[];
   requests: VmRequest[];
   /** Whether any VM, in this pool or not, has this name. */

@@ -4,6 +4,7 @@ import { findCondition, withConditions, type ConditionUpdate } from '../resource
 import { hasStaticPassword } from '../console/display-secret.ts';
 import { validateResource } from '../resource/validation.ts';
 import { vacancies } from './plan/member-plan.ts';
+import { instantStartCondition } from './plan/parent-plan.ts';
 import { describeFaults } from '../resource/metadata.ts';
 import { holderOf, isAssignable, isBroken, isRunningAndClean, memberPhase } from './member-phase.ts';
 import { membersOf, type PoolFacts } from './pool-facts.ts';
@@ -64,6 +65,7 @@ function creationCondition(facts: PoolFacts, createError: string | undefined): C
 /** Works out a pool's status. `createError` is the Store's message if it has just refused a new member. */
 export function poolStatus(pool: Pool, facts: PoolFacts, now: number, createError?: string): Pool['status'] {
   const members = membersOf(facts);
+  const { instantStart, template } = pool.spec;
   const lasting = formatNames(members.filter((member) => hasLastingPassword(member, now)).map(nameOf));
   const conditions = [
     conditionUnless('Reconciled', 'InvalidSpec', describeFaults(validateResource('pool', pool))),
@@ -75,7 +77,9 @@ export function poolStatus(pool: Pool, facts: PoolFacts, now: number, createErro
       lasting &&
         `An earlier holder can still connect to these, whose password is fixed or absent: ${lasting}.`,
     ),
+    ...(instantStart && template ? [instantStartCondition(facts, template)] : []),
   ];
+  const current = pool.status.conditions.filter(({ type }) => instantStart || type !== 'InstantStart');
   return {
     observedGeneration: pool.metadata.generation,
     size: members.length,
@@ -85,6 +89,6 @@ export function poolStatus(pool: Pool, facts: PoolFacts, now: number, createErro
     assigned: members.filter(({ vm }) => vm.status.assignment.pool === facts.name).length,
     waiting: facts.requests.length,
     awaitedImage: members.map(({ vm }) => findCondition(vm, 'WaitingForImage')?.message).find(Boolean),
-    conditions: withConditions(pool.status.conditions, conditions, now),
+    conditions: withConditions(current, conditions, now),
   };
 }

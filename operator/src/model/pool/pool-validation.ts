@@ -1,13 +1,15 @@
 import { checkRange } from '../vm/machine-validation.ts';
 import type { FieldFault } from '../resource/metadata.ts';
 import { validateGrants } from '../access/permissions.ts';
+import { parentVmName } from './instant-start.ts';
 import { maxPoolSize, type Pool } from './pool.ts';
 import { isDurationOrInstant } from '../resource/duration.ts';
 import { validateCaption, validateVmSpec } from '../vm/vm-validation.ts';
 import type { VmSpec } from '../vm/vm-spec.ts';
 
-/** A member's name is the pool's plus a suffix up to "-5000", and must fit into a label's 63 characters. */
-const maxNameLength = 58;
+/** A VM's name must fit into a label. */
+const maxLabelLength = 63;
+const maxNameLength = maxLabelLength - `-${maxPoolSize}`.length;
 
 function* validateTemplate({ metadata: { name }, spec }: Pool, template: VmSpec): Generator<FieldFault> {
   const { size = 0 } = spec;
@@ -49,6 +51,14 @@ export function* validateWipeOnRelease({ metadata: { name }, spec }: Pool): Gene
   }
 }
 
+function* validateInstantStart({ metadata: { name }, spec }: Pool): Generator<FieldFault> {
+  const path = ['instantStart'];
+  if (!spec.instantStart) return;
+  if (!spec.template) yield { path, message: 'only members made from a template are cloned. Give one' };
+  const longest = maxLabelLength - parentVmName('').length;
+  if (name.length > longest) yield { path, message: `it needs a pool name of at most ${longest} characters` };
+}
+
 /** Finds the faults in a pool's spec. Their paths are relative to `spec`. */
 export function* validatePool(pool: Pool): Generator<FieldFault> {
   const { permissions, retention, template, size, warm, bootsAtOnce } = pool.spec;
@@ -65,4 +75,5 @@ export function* validatePool(pool: Pool): Generator<FieldFault> {
   if (template) yield* validateTemplate(pool, template);
   if (!template && size) yield { path: ['size'], message: 'give a template from which to make the members' };
   yield* validateWipeOnRelease(pool);
+  yield* validateInstantStart(pool);
 }

@@ -38,6 +38,10 @@ const poolSpecSchema = z.object({
   warm: z.int().optional().describe('Keep this many free members booted, and stop the other free ones.'),
   bootsAtOnce: z.int().default(4).describe('No spare is started while this many members are booting.'),
   releaseOnLogout: z.boolean().optional().describe('Log Out or Shut Down in the guest hands the VM back.'),
+  instantStart: z
+    .boolean()
+    .optional()
+    .describe('Boot the template once, and start members with new disks as clones of that guest.'),
   wipeOnRelease: offByDefault(
     "Delete the disks of the pool's own members after each holder, and make new ones.",
   ),

@@ -33,6 +33,7 @@ export type ConditionType =
   | 'MemoryLimitTooLow'
   | 'MembersMade'
   | 'MembersHealthy'
+  | 'InstantStart'
   | 'PasswordsGenerated';
 
 export interface ConditionUpdate {

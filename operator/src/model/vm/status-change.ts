@@ -74,6 +74,7 @@ export function stoppedStatus(vm: Vm): StatusChange {
     suspendAsked: null,
     suspendFailure: suspendFailureAtEnd(vm),
     resumedWith: null,
+    clone: null,
     handOversDone: status.handOversAsked,
     displayPassword: null,
     resetsDone: status.resetsAsked,

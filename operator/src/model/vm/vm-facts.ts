@@ -16,4 +16,6 @@ export interface VmFacts {
   warmingPool?: string | undefined;
   /** The image that the VM's disks name. */
   image?: Image | undefined;
+  /** The VM whose status lists the checkpoints for instant start in `ownerPool`. */
+  parentVm?: Vm | undefined;
 }

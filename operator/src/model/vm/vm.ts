@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { instantStartStatusFields } from '../checkpoint/parent-records.ts';
 import { checkpointStatusFields } from '../checkpoint/records.ts';
 import { findCondition, conditionSchema, isConditionTrue } from '../resource/conditions.ts';
 import { metadataSchema } from '../resource/metadata.ts';
@@ -116,6 +117,7 @@ const vmStatusSchema = z.object({
     .default({})
     .describe('Who holds the VM; {} while it is free.'),
   ...checkpointStatusFields,
+  ...instantStartStatusFields,
   conditions: z.array(conditionSchema).default([]).describe('The conditions of the VM.'),
 });
 

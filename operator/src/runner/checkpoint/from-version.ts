@@ -26,6 +26,9 @@ export async function originOf({ overlay, version: file }: DiskFiles): Promise<O
   return image && (await ifPresent(stat(overlay))) ? { image, version: Number(version) } : undefined;
 }
 
+export const recordOrigin = (files: DiskFiles, { image, version }: Origin): Promise<void> =>
+  writeAtomically(files.version, `${image} ${version}\n`);
+
 /** The first disk that names the image begins as the master's first hard disk, the second as its second, and so on. */
 export async function createFromVersion(
   machine: Machine,
@@ -57,27 +60,26 @@ export async function createFromVersion(
     ];
     for (const name of inherited)
       if (!(await ifPresent(stat(join(dataFolder, name))))) await copyState([name], folder, dataFolder);
-    await writeAtomically(files.version, `${origin.image} ${origin.version}\n`);
+    await recordOrigin(files, origin);
     await createOverlay(field, diskIn(folder, source.name), files);
   }
 }
 
-/** Makes the missing disks that name an image. `isNew` is true if the VM had no disk at all. */
+/** Makes the missing disks that name an image. Resolves with the version on which the disks stand. */
 export async function prepareImageDisks(
   machine: Machine,
   environment: RunnerEnvironment,
-): Promise<{ diskOrigin: VmStatus['diskOrigin']; isNew: boolean }> {
+): Promise<VmStatus['diskOrigin']> {
   const [places, image] = [await placeDisks(machine, environment), imageNameOf(machine)];
   for (const { exists, files } of places) if (!exists) await rm(files.version, { force: true });
   const existing = (await Promise.all(places.map(({ files }) => originOf(files)))).find(Boolean);
-  if (!image) return { diskOrigin: existing, isNew: false };
-  if (hardDisks(machine).every((disk, i) => !disk.image || places[i]?.exists))
-    return { diskOrigin: existing ?? {}, isNew: false };
+  if (!image) return existing;
+  if (hardDisks(machine).every((disk, i) => !disk.image || places[i]?.exists)) return existing ?? {};
   const offer = environment.order?.image;
   // All disks of a VM come from one version, so that they fit together.
   const origin = existing ?? (offer && { image: offer.name, version: offer.version });
   if (origin?.image !== image)
     throw new Error(`spec.vm.disks: no version of the image ${image} is at hand for a new disk.`);
   await createFromVersion(machine, environment, origin);
-  return { diskOrigin: origin, isNew: !places.some(({ exists }) => exists) };
+  return origin;
 }

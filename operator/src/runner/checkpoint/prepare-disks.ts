@@ -13,7 +13,7 @@ import { runTool } from '../launch/run-tool.ts';
 import { runFiles } from '../qemu/run-files.ts';
 import { hasSavedMemory } from '../suspend/saved-memory.ts';
 import { prepareImageDisks } from './from-version.ts';
-import type { PlacedDisk } from './machine-files.ts';
+import { placeDisks, type PlacedDisk } from './machine-files.ts';
 import { RestorePointFolder } from './restore-point-folder.ts';
 
 /** A QEMU that was killed may leave clusters that nothing refers to. They do no harm, but take space. */
@@ -51,9 +51,19 @@ export async function markDisksClosed(environment: RunnerEnvironment): Promise<v
     await rm(inUseFile(environment), { force: true });
 }
 
-/** Makes the disks that begin as an image. The status says so before any guest runs, which keeps the version. */
-export async function beginFromImage(vm: Vm, { source, environment }: RunnerOptions): Promise<void> {
-  const { diskOrigin = null, isNew } = await prepareImageDisks(vm.spec.vm, environment);
+/**
+ * Makes the disks that begin as an image, unless `copyDisks` brings them. The status says so before any guest runs,
+ * which keeps the version.
+ */
+export async function beginFromImage(
+  vm: Vm,
+  { source, environment }: RunnerOptions,
+  copyDisks?: () => Promise<void>,
+): Promise<void> {
+  const places = await placeDisks(vm.spec.vm, environment);
+  const isNew = places.length > 0 && !places.some(({ exists }) => exists);
+  await copyDisks?.();
+  const diskOrigin = (await prepareImageDisks(vm.spec.vm, environment)) ?? null;
   await retryOnConflict(async () => {
     const current = source.facts()?.vm;
     if (current?.metadata.uid !== vm.metadata.uid) return;

@@ -1,14 +1,16 @@
 /** Decides whether the guest of a trial has booted. */
 import { join } from 'node:path';
+import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
 import { readIfPresent } from '../../file-system.ts';
 import { bootSigns, type BootSign } from '../../model/checkpoint/records.ts';
 import type { Publication } from '../../model/checkpoint/start-order.ts';
 import { MiB } from '../../model/resource/sizes.ts';
-import type { AgentChannel } from '../guest/agent-channel.ts';
+import { AgentChannel } from '../guest/agent-channel.ts';
 import type { Daemon } from '../qemu/daemon.ts';
 import { onLines } from '../qemu/lines.ts';
+import { openMonitor } from '../qemu/monitor.ts';
 import type { Qmp } from '../qemu/qmp.ts';
 import { runFiles } from '../qemu/run-files.ts';
 
@@ -36,7 +38,14 @@ export interface TrialGuest {
   qemu: Daemon;
   qmp: Qmp;
   agent: AgentChannel;
+  loginPort: Duplex;
   runFolder: string;
+}
+
+export async function connectToTrial(qemu: Daemon, runFolder: string): Promise<TrialGuest> {
+  const qmp = await openMonitor(qemu);
+  const agent = new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp);
+  return { qemu, qmp, agent, loginPort: await qemu.connect(runFiles.loginAgent), runFolder };
 }
 
 async function hasReadEnough(qmp: Qmp): Promise<boolean> {
@@ -48,17 +57,13 @@ async function hasReadEnough(qmp: Qmp): Promise<boolean> {
 
 /** Resolves with the sign that the guest gave, which may be more telling than the one awaited. Throws why it gave none. */
 export async function awaitBoot(
-  { qemu, qmp, agent, runFolder }: TrialGuest,
-  { waitFor, timeoutMs }: Publication,
+  { qemu, qmp, agent, loginPort, runFolder }: TrialGuest,
+  { waitFor, timeoutMs }: Pick<Publication, 'waitFor' | 'timeoutMs'>,
   signal: AbortSignal,
 ): Promise<BootSign> {
   const [signs, startedAt] = [new Set<BootSign>(), Date.now()];
   let [restarts, lastRestartAt, haltsAtRestart, hasNothingToBoot] = [0, 0, false, false];
-  onLines(
-    await qemu.connect(runFiles.loginAgent),
-    1024,
-    (line) => line.startsWith('220') && signs.add('loginAgent'),
-  );
+  onLines(loginPort, 1024, (line) => line.startsWith('220') && signs.add('loginAgent'));
   onLines(
     await qemu.connect(runFiles.serial),
     4096,

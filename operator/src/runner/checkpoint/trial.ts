@@ -9,16 +9,15 @@ import { qemuDidNotStart } from '../../model/vm/failure.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import { encodePng, readThumbnail } from '../console/thumbnail.ts';
 import type { RunnerEnvironment } from '../context/environment.ts';
-import { AgentChannel } from '../guest/agent-channel.ts';
+import type { AgentChannel } from '../guest/agent-channel.ts';
 import { prepareLaunch } from '../launch/launch.ts';
 import { startTpm, stopTpm } from '../launch/tpm.ts';
 import { commandLine } from '../qemu/command-line.ts';
 import { Daemon, findQemu, qemuProgram } from '../qemu/daemon.ts';
-import { openMonitor } from '../qemu/monitor.ts';
 import { runFiles } from '../qemu/run-files.ts';
 import { createFromVersion, type Origin } from './from-version.ts';
 import { endsWithUs } from '../launch/qemu-img.ts';
-import { awaitBoot, type TrialGuest } from './trial-watch.ts';
+import { awaitBoot, connectToTrial, type TrialGuest } from './trial-watch.ts';
 
 /** The picture is kept in a resource's status. */
 const maxPictureBytes = 128 * 1024;
@@ -34,9 +33,10 @@ export class TrialFailure extends Error {
 
 const scratchOf = ({ runFolder }: RunnerEnvironment): string => join(runFolder, 'trial');
 
-function trialEnvironment(master: RunnerEnvironment): RunnerEnvironment {
-  const [scratch, { imageFolder, versionsFolder, nodeName }] = [scratchOf(master), master];
-  const folders = { dataFolder: join(scratch, 'data'), runFolder: scratch, imageFolder, versionsFolder };
+export function trialEnvironment(master: RunnerEnvironment): RunnerEnvironment {
+  const [scratch, { imageFolder, versionsFolder, parentsFolder, nodeName }] = [scratchOf(master), master];
+  const shared = { imageFolder, versionsFolder, parentsFolder };
+  const folders = { ...shared, dataFolder: join(scratch, 'data'), runFolder: scratch };
   const diskPath = (disk: string): string => join(scratch, 'disks', `${disk}.img`);
   return { ...folders, diskPath, nodeName, listenAddress: '127.0.0.1', tls: false };
 }
@@ -110,8 +110,7 @@ export async function tryVersion(trial: Trial): Promise<Pick<Version, 'bootSign'
     if (vm.spec.vm.useTpm) await startTpm(environment);
     const args = commandLine(vm.spec.vm, { ...launch, hasPassword: true, logsFirmware: true });
     qemu = await Daemon.start(qemuProgram, runFolder, args, [...endsWithUs, ...launch.launcher]);
-    const qmp = await openMonitor(qemu);
-    guest = { qemu, qmp, runFolder, agent: new AgentChannel(await qemu.connect(runFiles.guestAgent), qmp) };
+    guest = await connectToTrial(qemu, runFolder);
     const bootSign = await awaitBoot(guest, trial.publication, trial.signal);
     const sharesIdentity = await hasOtherMachineId(guest.agent, launch.uuid).catch(() => undefined);
     return { bootSign, ...(sharesIdentity && { sharesIdentity }) };

@@ -19,6 +19,10 @@ export interface RunnerEnvironment {
   imageFolder: string;
   /** Holds a folder for each VmImage, with a checkpoint for each version. Only an image's job writes there. */
   versionsFolder: string;
+  /** Holds a folder for each pool with instant start, with its parents. Only that pool's job writes there. */
+  parentsFolder: string;
+  /** A command that goes before a clone's QEMU, where the parent's files are read-only. */
+  cloneLauncher?: string[];
   /** Absent for a QEMU that is adopted. */
   order?: StartOrder | undefined;
   /** The bytes of disk space that no checkpoint may take. */

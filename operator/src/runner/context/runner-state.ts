@@ -8,6 +8,7 @@ export const hardwareSchema = z.object({
   machineType: z.string(),
   uuid: z.string(),
   lacksIommu: z.boolean().optional(),
+  isClone: z.boolean().optional(),
   /** One MAC address for each network card. Null leaves the choice to QEMU. */
   macs: z.array(z.string().nullish()),
 });
@@ -32,6 +33,15 @@ export const stateSchema = z.object({
   hasResumed: z.boolean().default(false),
   isClockBehind: z.boolean().default(false),
   areLinksDown: z.boolean().default(false),
+  /** Present while QEMU shares a parent's memory. The next two say what is left to do before anyone gets the guest. */
+  clone: z.object({ parent: z.string(), sharedBytes: z.number() }).optional(),
+  needsIdentity: z.boolean().default(false),
+  isUnfinishedClone: z.boolean().default(false),
+  cloneFailure: z.object({ parent: z.string(), message: z.string() }).optional(),
+  /** The guest has a desktop open that is nobody's yet. */
+  hasReadyDesktop: z.boolean().default(false),
+  /** Why that desktop could not be its user's. */
+  slowLogin: z.string().optional(),
   kvm: z.boolean(),
   hasPassword: z.boolean(),
   tls: z.boolean().default(false),

@@ -35,7 +35,8 @@ export class GuestAgent implements Subsystem {
   }
 
   async sync(): Promise<number | undefined> {
-    if (!this.needsProbe) return undefined;
+    // A clone has more urgent things to do.
+    if (!this.needsProbe || this.context.state.current.isUnfinishedClone) return undefined;
     this.needsProbe = false;
     if (!(await this.channel.isOpen())) {
       this.booted = false;

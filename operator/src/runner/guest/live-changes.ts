@@ -91,6 +91,11 @@ export class LiveChanges implements Subsystem {
   private async setRam(machine: Machine | undefined): Promise<void> {
     const { qmp, state } = this.context;
     const desired = machine && Math.min(currentRam(machine), maximumRam(state.current.spec.vm));
+    if (state.current.hardware?.isClone) {
+      this.ram = maximumRam(state.current.spec.vm);
+      if (!desired || desired === this.ram) return;
+      throw new Error('spec.vm.currentRam: a clone has no balloon, and keeps all of its RAM.');
+    }
     if (desired && desired !== this.balloonTarget) {
       await qmp.execute('balloon', { value: desired });
       this.balloonTarget = desired;

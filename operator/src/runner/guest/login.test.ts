@@ -227,3 +227,27 @@ test.each([
   await agentSays('120 Done\n');
   expect([sent, status().loggedInUser]).toEqual([commands, 'alice']);
 });
+
+test.each([
+  ['201 alice is logged in', ['login alice'], undefined],
+  ['201 alice is logged in anew: She has a home', ['login alice'], 'She has a home'],
+  ['502 alice is a system account', ['login alice', 'logout'], undefined],
+])('a ready desktop that gets the answer %s is never left as it is', async (answer, commands, slowLogin) => {
+  state.update({ agentGreeted: true, hasReadyDesktop: true, isUnfinishedClone: true });
+  await login.sync();
+  await agentSays(`${answer}\n`);
+  expect([sent, state.current.hasReadyDesktop, state.current.slowLogin]).toEqual([
+    commands,
+    false,
+    slowLogin,
+  ]);
+});
+
+test('a ready desktop waits for its holder, and is closed for anyone else who looks', async () => {
+  state.update({ agentGreeted: true, hasReadyDesktop: true });
+  await setDesiredUser(undefined);
+  expect(sent).toEqual([]);
+  state.update({ viewer: { host: '', port: 'browser', user: 'admin' } });
+  await login.sync();
+  expect(sent).toEqual(['logout']);
+});

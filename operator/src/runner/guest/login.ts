@@ -47,6 +47,7 @@ export class Login implements Subsystem {
     this.agent = new LoginAgentClient(port, {
       onGreeting: (greeting) => this.onGreeting(greeting),
       onAnswer: (command, error) => this.onAnswer(command, error),
+      onSlowLogin: (slowLogin) => context.state.update({ slowLogin }),
     });
     onPortChange(context.qmp, loginAgentPort, () => {
       this.needsPortCheck = true;
@@ -57,7 +58,8 @@ export class Login implements Subsystem {
       const { viewer, password } = context.state.current;
       const hasLivePassword = password?.user !== undefined && (password.expiresAt ?? 0) > Date.now();
       const used = !!viewer || hasLivePassword;
-      context.state.update({ session: undefined, loggedOutUser: undefined, used, usedByHand: used });
+      const sessions = { session: undefined, loggedOutUser: undefined, hasReadyDesktop: false };
+      context.state.update({ ...sessions, used, usedByHand: used });
       this.resetAgentState(false);
     });
   }
@@ -78,6 +80,8 @@ export class Login implements Subsystem {
 
     const { vm } = this.context.facts();
     if (!this.dependencies.areViewersEvicted()) return undefined;
+    // A new session must find the clone's own name and network. One that is open already need not wait.
+    if (state.current.isUnfinishedClone && !state.current.hasReadyDesktop) return undefined;
     // During a hand-over nobody is desired, so that the last session ends before the next one begins.
     const desired = isHandingOver(vm) ? undefined : desiredLogin(vm);
     if (state.current.loginFailure?.user !== desired?.user) state.update({ loginFailure: undefined });
@@ -85,6 +89,9 @@ export class Login implements Subsystem {
     const { session, loginFailure, loggedOutUser } = state.current;
     if (session && (session.user !== desired?.user || session.account !== desired.account))
       return this.logoutFailed ? undefined : this.send({ kind: 'logout' });
+    // Whoever is not logged in must find a login screen, and not a desktop that was meant for someone else.
+    if (state.current.hasReadyDesktop && !session && (loginFailure || (!desired && state.current.viewer)))
+      return this.send({ kind: 'logout' });
     this.logoutFailed = false;
     return desired && !session?.confirmed && !loginFailure && !loggedOutUser
       ? this.logIn(desired)
@@ -193,6 +200,7 @@ export class Login implements Subsystem {
       const { user, account } = command;
       state.update({ session: { user, account, confirmed: false, isNew: true } });
     }
+    if (command.kind === 'logout') state.update({ hasReadyDesktop: false });
     this.pending = { command, deadline: Date.now() + timeoutMs };
     this.agent.send(command);
     return this.pending.deadline;
@@ -212,9 +220,9 @@ export class Login implements Subsystem {
     } else if (command.kind === 'logout') {
       // If a login has been sent since this logout, the recorded session belongs to that login and must stay.
       if (isLatest || this.pending?.command.kind === 'logout') state.update({ session: undefined });
-    } else {
+    } else if (command.kind === 'login') {
       const { user, account } = command;
-      state.update({ session: { user, account, confirmed: isLatest, isNew: false } });
+      state.update({ session: { user, account, confirmed: isLatest, isNew: false }, hasReadyDesktop: false });
       if (state.current.loginFailure?.user === user) state.update({ loginFailure: undefined });
     }
     this.context.changed();
@@ -223,7 +231,7 @@ export class Login implements Subsystem {
   private fail(command: AgentCommand, reason: LoginFailureReason, message: string): void {
     this.pending = undefined;
     const at = new Date().toISOString();
-    if (command.kind === 'logout') this.logoutFailed = true;
+    if (command.kind !== 'login') this.logoutFailed = true;
     else this.context.state.update({ loginFailure: { user: command.user, reason, message, at } });
     this.context.log.warn(`The ${command.kind} has failed. ${message}`);
     this.context.changed();

@@ -60,7 +60,10 @@ export class Power implements Subsystem {
   async sync(): Promise<number> {
     const { state, qmp } = this.context;
     const { vm } = this.context.facts();
-    if (vm.status.wiping) this.stop(handOverStopTimeoutMs);
+    // Nothing in a clone is worth a shutdown if its disks are about to go.
+    const isThrownAway = vm.status.wiping || (!shouldRun(vm) && vm.status.freshDisks && !state.current.used);
+    if (isThrownAway && state.current.hardware?.isClone) this.terminate({ by: 'request' });
+    else if (vm.status.wiping) this.stop(handOverStopTimeoutMs);
     else if (!shouldRun(vm)) this.stop();
     const { stoppingSince, stopPatience = Infinity, resetsDone } = state.current;
     const deadline = (stoppingSince ?? Infinity) + Math.min(stopPatience, vm.spec.vm.powerdownTimeout * 1000);

@@ -28,19 +28,19 @@ export async function cdSource(
   return path;
 }
 
-/** `launcher` is a command to put before QEMU's. A guest that is resumed has its `savedIdentity`, and its disks stay as they are. */
+/** `launcher` is a command to put before QEMU's. The disks of a guest that is to be `loaded` stay as they are. */
 export async function prepareLaunch(
   vm: Vm,
   environment: RunnerEnvironment,
   spicePort: number,
-  savedIdentity?: Identity,
+  loaded?: { hardware?: Identity | undefined },
 ): Promise<Launch & { launcher: string[] }> {
   const { runFolder, dataFolder, imageFolder, listenAddress, tls } = environment;
   const machine = vm.spec.vm;
   const launcher = await prepareTaps(machine);
   if (tls || environment.expose) await createCertificate(runFolder);
-  const identity = savedIdentity ?? (await loadIdentity(vm, dataFolder));
-  const disks = hardDisks(machine).map((disk) => (savedIdentity ? { ...disk, bytes: 0 } : disk));
+  const identity = loaded?.hardware ?? (await loadIdentity(vm, dataFolder));
+  const disks = hardDisks(machine).map((disk) => (loaded ? { ...disk, bytes: 0 } : disk));
   return {
     name: vm.metadata.name,
     ...identity,

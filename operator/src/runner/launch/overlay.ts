@@ -41,14 +41,23 @@ export async function findBaseImage(
   return { source: await realpath(image), format: await formatOf(field, image) };
 }
 
-export async function createOverlay(field: string, image: string, files: OverlayFiles): Promise<void> {
-  const { overlay, base, stamp } = files;
+/** Makes all of an overlay's files but the overlay itself. Resolves with the base image's format. */
+export async function linkBaseImage(
+  field: string,
+  image: string,
+  { base, stamp }: OverlayFiles,
+): Promise<string> {
   const { source, format } = await findBaseImage(field, image);
   await rm(base, { force: true });
   // A hard link cannot reach into another file system.
   await link(source, base).catch(() => symlink(source, base));
   await writeAtomically(stamp, `${await stampOf(base)}\n`);
-  const backingFile = ['-F', format, '-b', basename(base)];
+  return format;
+}
+
+export async function createOverlay(field: string, image: string, files: OverlayFiles): Promise<void> {
+  const { overlay, base } = files;
+  const backingFile = ['-F', await linkBaseImage(field, image, files), '-b', basename(base)];
   await runTool(field, 'qemu-img', ['create', '-f', 'qcow2', ...backingFile, `${overlay}.new`]);
   await chmod(`${overlay}.new`, 0o600);
   await rename(`${overlay}.new`, overlay);
@@ -63,6 +72,6 @@ export async function checkAndGrowOverlay(field: string, size: number, files: Ov
       `${field}: the base image has changed since this disk was made from it. Put the old one back as ${base}. If it is the same, remove ${stamp}.`,
     );
   }
-  if ((await diskInfo(overlay, 'qcow2', field)).bytes < size)
+  if (size > 0 && (await diskInfo(overlay, 'qcow2', field)).bytes < size)
     await runTool(field, 'qemu-img', ['resize', '-f', 'qcow2', overlay, String(size)]);
 }

@@ -5,45 +5,46 @@ import type { RunnerEnvironment } from '../context/environment.ts';
 import { RunnerState, type RunnerStateData } from '../context/runner-state.ts';
 import { commandLine } from '../qemu/command-line.ts';
 import { Daemon, qemuProgram } from '../qemu/daemon.ts';
-import type { SavedMemory } from '../suspend/saved-memory.ts';
+import { cloneSettings } from '../qemu/launch-settings.ts';
+import type { Qmp } from '../qemu/qmp.ts';
+import type { Cpus } from '../suspend/cpus.ts';
 import { prepareLaunch } from './launch.ts';
 import type { SpicePort } from './spice-port.ts';
 import { startTpm, stopTpm } from './tpm.ts';
 
-export type StartedQemu = { qemu: Daemon; state: RunnerState };
+/** `qmp` is there if its monitor has been opened already. */
+export type StartedQemu = { qemu: Daemon; state: RunnerState; qmp?: Qmp };
 
-/** What the runner goes on knowing about a resumed guest. Its new QEMU has no viewer, and does not know the password. */
-const stateAfter = ({ state }: SavedMemory): Partial<RunnerStateData> => ({
-  ...state,
-  viewer: undefined,
-  hasOwnPassword: true,
-  stoppingSince: undefined,
-  stopPatience: undefined,
-  isSuspending: false,
-  hasResumed: true,
-  isClockBehind: true,
-  areLinksDown: true,
-});
+/** A guest that is to be loaded, and not booted. */
+export interface Incoming {
+  known: Partial<RunnerStateData>;
+  cpus: Cpus;
+  /** For a clone, the file that has its RAM. */
+  parentRam?: string;
+}
 
-/** Starts a VM's QEMU in an emptied run folder, to boot or to load `saved`. It does not wait for QEMU to answer. */
+/** Starts a VM's QEMU in an emptied run folder, to boot or to load a guest. It does not wait for QEMU to answer. */
 export async function startQemu(
   vm: Vm,
   environment: RunnerEnvironment,
   { number: spicePort, inner: innerSpicePort }: SpicePort,
   log: Log,
-  saved?: SavedMemory,
+  loaded?: Incoming,
 ): Promise<StartedQemu> {
   const { runFolder, dataFolder, listenAddress = '0.0.0.0' } = environment;
   await stopTpm(environment);
   await rm(runFolder, { recursive: true, force: true });
   for (const folder of [runFolder, dataFolder]) await mkdir(folder, { recursive: true, mode: 0o700 });
-  const launch = await prepareLaunch(vm, environment, spicePort, saved?.state.hardware);
-  const { kvm, hasPassword, tls, launcher, machineType, uuid, macs, lacksIommu } = launch;
+  const launch = {
+    ...(await prepareLaunch(vm, environment, spicePort, loaded?.known)),
+    ...(loaded?.parentRam && cloneSettings(loaded.parentRam, false)),
+  };
+  const { kvm, hasPassword, tls, launcher, machineType, uuid, macs, lacksIommu, isClone } = launch;
   // A start fulfils every reset, eviction and hand-over that was requested before it, or it would not be a resume.
   const { resetsAsked: resetsDone, dropsAsked: dropsDone, handOversAsked: handOversDone } = vm.status;
   const run = { vmUid: vm.metadata.uid, spec: vm.spec, startedAt: Date.now(), kvm };
   const spice = { spicePort, innerSpicePort, listenAddress, hasPassword, tls };
-  const known = { ...(saved && stateAfter(saved)), hardware: { machineType, uuid, macs, lacksIommu } };
+  const known = { ...loaded?.known, hardware: { machineType, uuid, macs, lacksIommu, isClone } };
   const state = new RunnerState(
     runFolder,
     { ...known, ...run, ...spice, resetsDone, dropsDone, handOversDone },
@@ -55,9 +56,10 @@ export async function startQemu(
     listenAddress: '127.0.0.1',
     tls: false,
   };
-  const incoming = saved && { furtherCpus: saved.cpus.further, diskQueues: saved.cpus.diskQueues };
+  const incoming = loaded && { furtherCpus: loaded.cpus.further, diskQueues: loaded.cpus.diskQueues };
   const args = commandLine(vm.spec.vm, { ...launch, ...behindRunner, incoming });
   if (vm.spec.vm.useTpm) await startTpm(environment);
   log.debug({ args }, 'Starting QEMU');
-  return { qemu: await Daemon.start(qemuProgram, runFolder, args, launcher), state };
+  const launchers = [...launcher, ...((isClone && environment.cloneLauncher) || [])];
+  return { qemu: await Daemon.start(qemuProgram, runFolder, args, launchers), state };
 }

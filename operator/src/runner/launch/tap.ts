@@ -5,7 +5,7 @@
 import { access, readFile } from 'node:fs/promises';
 import { succeeds } from '../../file-system.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
-import { firstTapDescriptor } from '../qemu/command-line.ts';
+import { firstTapDescriptor } from '../qemu/network-cards.ts';
 
 /** Where the helper is installed by, in this order: Debian and Arch, Fedora, and a build from source. */
 const helperPaths = ['/usr/lib/qemu', '/usr/libexec', '/usr/local/libexec'].map(

@@ -6,14 +6,14 @@ import { currentCpus, defaultBus, displayAdapter, maximumCpus, maximumRam } from
 import { MiB } from '../../model/resource/sizes.ts';
 import type { Machine } from '../../model/vm/vm-spec.ts';
 import type { Launch } from './launch-settings.ts';
-import { device, option, socket, type Properties } from './options.ts';
+import { networkCards } from './network-cards.ts';
+import { device, option, socket } from './options.ts';
 import { runFiles } from './run-files.ts';
 
 /** The ids of the agents' virtio-serial ports and of their chardevs, by which QMP refers to them. */
 export const guestAgentPort = 'guest-agent';
 export const loginAgentPort = 'login-agent';
-
-export const firstTapDescriptor = 3;
+export const identityPort = 'identity';
 
 /**
  * Hyper-V's enlightenments, which spare Windows costly emulation under KVM. These are those in QEMU's documentation
@@ -36,11 +36,22 @@ const spiceChannel = (id: string, name: string): string[] =>
 const serialPort = (id: string, name: string): string[] =>
   device('virtserialport', { id, name, chardev: id });
 
+/** QEMU's own name for a guest's RAM. With it, a clone can be saved and then loaded into ordinary memory. */
+const ramBlock = 'pc.ram';
+
+function ramFile(machine: Machine, { ram }: Launch): string[] {
+  if (!ram) return [];
+  const file = { 'mem-path': ram.file, size: maximumRam(machine), share: ram.isParent ? 'on' : 'off' };
+  return option('object', { 'qom-type': 'memory-backend-file', id: ramBlock, ...file });
+}
+
 function board(machine: Machine, launch: Launch): string[][] {
   const { sockets, diesPerSocket, coresPerDie, threadsPerCore } = machine.cpuTopology ?? {};
   // The bridge helper is a program of its own that changes its privileges, so the sandbox has to allow both.
   const bridgeHelperPolicy =
-    machine.networks.some(({ tap }) => tap) && !launch.inheritsTaps ? 'allow' : 'deny';
+    machine.networks.some(({ tap }) => tap) && !launch.inheritsTaps && !launch.ram?.isParent
+      ? 'allow'
+      : 'deny';
   const isWindows = machine.guestOs === 'windows';
   const cpuModel = machine.cpuModel === 'host' && !launch.kvm ? emulatedCpu : machine.cpuModel;
   return [
@@ -66,7 +77,9 @@ function board(machine: Machine, launch: Launch): string[][] {
       vmport: 'off',
       hpet: 'off',
       smm: launch.flash?.secure ? 'on' : undefined,
+      'memory-backend': launch.ram && ramBlock,
     }),
+    ramFile(machine, launch),
     ['-global', 'ICH9-LPC.disable_s3=1', '-global', 'ICH9-LPC.disable_s4=1'],
     ['-cpu', [cpuModel, ...(isWindows && launch.kvm ? hyperVFlags : [])].join(',')],
     option('smp', {
@@ -110,16 +123,6 @@ function tpm(): string[] {
   ];
 }
 
-function networkCards({ networks }: Machine, { macs, inheritsTaps }: Launch): string[][] {
-  let descriptor = firstTapDescriptor;
-  const bridged = (br: string): Properties =>
-    inheritsTaps ? { type: 'tap', fd: descriptor++ } : { type: 'bridge', br };
-  return networks.map(({ tap, user }, i) => [
-    ...option('netdev', { ...(tap ? bridged(tap.bridge) : { type: 'user', net: user?.net }), id: `net${i}` }),
-    ...device((tap ?? user)?.device ?? '', { netdev: `net${i}`, mac: macs[i] ?? undefined }),
-  ]);
-}
-
 function graphicsCard(machine: Machine): string[] {
   const { outputs } = machine.display;
   return {
@@ -130,11 +133,17 @@ function graphicsCard(machine: Machine): string[] {
   }[displayAdapter(machine)];
 }
 
-function fixedDevices(machine: Machine, { lacksIommu }: Launch): string[][] {
+/**
+ * A clone has no balloon, as QEMU would punch the pages that a guest gives back out of the file that all clones share.
+ * An empty port keeps the balloon's slot. `vmgenid` tells the guest that it is a copy, and must draw new random numbers.
+ */
+const cloneDevices = [...device('pcie-root-port', { chassis: 0 }), ...device('vmgenid')];
+
+function fixedDevices(machine: Machine, { lacksIommu, isClone }: Launch): string[][] {
   const { display, useTpm, guestOs } = machine;
   return [
     // With free-page reporting, memory that the guest has freed goes back to the host.
-    device('virtio-balloon-pci', { id: 'balloon', 'free-page-reporting': 'on' }),
+    isClone ? cloneDevices : device('virtio-balloon-pci', { id: 'balloon', 'free-page-reporting': 'on' }),
     useTpm ? tpm() : [],
     // The IOMMU is there because guests that were installed under VM-Operator have seen one. No device needs it.
     guestOs === 'windows' || lacksIommu ? [] : device('intel-iommu', { 'device-iotlb': 'on' }),
@@ -147,6 +156,9 @@ function fixedDevices(machine: Machine, { lacksIommu }: Launch): string[][] {
     serialPort(loginAgentPort, 'org.jdrupes.vmop_agent.0'),
     spiceChannel('clipboard', 'vdagent'),
     serialPort('clipboard', 'com.redhat.spice.0'),
+    isClone
+      ? [...socket(identityPort, runFiles.identity), ...serialPort(identityPort, 'hotdesk.identity')]
+      : [],
     device('qemu-xhci', { p2: 15, p3: 15 }),
     device('usb-tablet'),
     ...Array.from({ length: display.spice.usbRedirects }, (_, i) => [

@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
-import { readlink, realpath } from 'node:fs/promises';
+import { readdir, readFile, readlink, realpath } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode, readIfPresent } from '../../file-system.ts';
+import { hasCode, ifPresent, readIfPresent } from '../../file-system.ts';
 import { runFiles } from './run-files.ts';
 import { connectIn, type SocketFactory } from './unix-sockets.ts';
 
@@ -101,11 +101,20 @@ export class Daemon {
     }
   }
 
-  /** What the process has in RAM and in swap. */
-  async memoryBytes(): Promise<number> {
+  /** What the process has in RAM and in swap, without the pages of files, which others may share. */
+  async ownMemoryBytes(): Promise<number> {
     const status = (await readIfPresent(`/proc/${this.pid}/status`)) ?? '';
-    const sizes = [...status.matchAll(/^Vm(?:RSS|Swap):\s*(\d+) kB/gm)];
+    const sizes = [...status.matchAll(/^(?:RssAnon|VmSwap):\s*(\d+) kB/gm)];
     return sizes.reduce((sum, [, kibibytes]) => sum + Number(kibibytes) * 1024, 0);
+  }
+
+  /** Whether a thread runs, or waits for a CPU or a disk. CPU time would not tell on a host that is overloaded. */
+  async isBusy(): Promise<boolean> {
+    const threads = `/proc/${this.pid}/task`;
+    const stats = ((await ifPresent(readdir(threads))) ?? []).map((id) =>
+      readFile(join(threads, id, 'stat'), 'utf8').catch(() => ''),
+    );
+    return (await Promise.all(stats)).some((stat) => /\) [RD] /.test(stat));
   }
 
   disconnect(): void {

@@ -15,6 +15,8 @@ export interface Identity {
   uuid: string;
   /** By default a Linux guest has one. */
   lacksIommu?: boolean | undefined;
+  /** A parent and its clones have other devices than a guest that boots. */
+  isClone?: boolean | undefined;
   /** One MAC address for each network card. With none, the choice is left to QEMU. */
   macs: (string | null | undefined)[];
 }
@@ -29,6 +31,8 @@ export interface Launch extends Identity {
   logsFirmware?: boolean;
   /** Has QEMU wait for a saved guest, which had these CPUs besides its first. */
   incoming?: { furtherCpus: Properties[]; diskQueues: number | undefined } | undefined;
+  /** The file that is the guest's RAM. A parent writes to it, and a clone only to private copies of its pages. */
+  ram?: { file: string; isParent: boolean } | undefined;
   flash: Flash | undefined;
   cloudInitDisk: string | undefined;
   /** Where SPICE listens. Undefined means every address. */
@@ -46,4 +50,12 @@ export interface Launch extends Identity {
     bootindex: number | undefined;
   }[];
   cds: { source: string | undefined; bootindex: number | undefined }[];
+}
+
+/** For a parent or a clone. Like any guest that is to be loaded, it gets no IOMMU. */
+export function cloneSettings(
+  file: string,
+  isParent: boolean,
+): Pick<Launch, 'isClone' | 'lacksIommu' | 'ram'> {
+  return { isClone: true, lacksIommu: true, ram: { file, isParent } };
 }

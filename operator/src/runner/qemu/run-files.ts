@@ -14,4 +14,5 @@ export const runFiles = {
   serial: 'serial.sock',
   guestAgent: 'guest-agent.sock',
   loginAgent: 'login-agent.sock',
+  identity: 'identity.sock',
 } as const;

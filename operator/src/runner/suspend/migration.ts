@@ -46,6 +46,11 @@ async function requireCompletion(qmp: Qmp): Promise<void> {
   if (status !== 'completed') throw new Error(`QEMU's migration has failed: ${cause}.`);
 }
 
+/** For both ends of a stream whose guest has its RAM in a file already. */
+export async function leaveOutRam(qmp: Qmp, state: boolean): Promise<void> {
+  await qmp.execute('migrate-set-capabilities', { capabilities: [{ capability: 'x-ignore-shared', state }] });
+}
+
 /** Ends a save, whoever began it and however far it is. */
 export async function cancelSave(qmp: Qmp): Promise<void> {
   await qmp.execute('migrate_cancel', undefined, patienceMs);

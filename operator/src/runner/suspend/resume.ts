@@ -10,6 +10,7 @@ import type { RunnerContext } from '../context/subsystem.ts';
 import { isPortOpen } from '../guest/guest-port.ts';
 import type { Termination } from '../guest/power.ts';
 import { hasKvm } from '../launch/kvm.ts';
+import type { Incoming } from '../launch/start-qemu.ts';
 import { loginAgentPort } from '../qemu/command-line.ts';
 import { runStateOf } from '../qemu/monitor.ts';
 import { requireCpusLike } from './cpus.ts';
@@ -48,6 +49,23 @@ export async function memoryToResume(
     throw new Error(`It ran ${saved.state.kvm ? 'with KVM, which this host lacks' : 'without KVM'}.`);
   return saved;
 }
+
+/** The runner goes on knowing what it knew. The new QEMU has no viewer, does not know the password, and shares nothing. */
+export const incomingFrom = ({ state, cpus }: memory.SavedMemory): Incoming => ({
+  cpus,
+  known: {
+    ...state,
+    viewer: undefined,
+    clone: undefined,
+    hasOwnPassword: true,
+    stoppingSince: undefined,
+    stopPatience: undefined,
+    isSuspending: false,
+    hasResumed: true,
+    isClockBehind: true,
+    areLinksDown: true,
+  },
+});
 
 /** For a QEMU that waits for its guest. Nothing is changed if this fails. */
 export async function loadMemory(context: RunnerContext, saved: memory.SavedMemory): Promise<void> {

@@ -69,7 +69,8 @@ export async function saveMemory(context: RunnerContext, options: SaveOptions): 
     await describe(staging, { createdAt: suspended.at, firmware: spec.vm.firmware, disks: [], about });
   };
   // Pages that the guest has never used, or has given back, are neither in QEMU nor in the file.
-  const bytes = Math.min(await qemu.memoryBytes(), maximumRam(spec.vm) + beyondRam);
+  const used = (await qemu.ownMemoryBytes()) + (state.current.clone?.sharedBytes ?? 0);
+  const bytes = Math.min(used, maximumRam(spec.vm) + beyondRam);
   const parent = environment.memoryFolder ?? '';
   await mkdir(parent, { recursive: true, mode: 0o700 });
   await withRoom(parent, bytes, environment, () => makeCheckpoint(folder, fill));

@@ -80,9 +80,10 @@ export class Suspension implements Subsystem {
 
   /** A guest that is on its way down, or that still has the session of an earlier holder, is not worth keeping. */
   private isWorthKeeping(vm: Vm): boolean {
-    const { stoppingSince, handOversDone } = this.context.state.current;
+    const { stoppingSince, handOversDone, isUnfinishedClone } = this.context.state.current;
     const isHandingOver = vm.status.handOversAsked > handOversDone;
-    return shouldRun(vm) && stoppingSince === undefined && !isHandingOver && !vm.status.wiping;
+    const isUp = stoppingSince === undefined && !isUnfinishedClone;
+    return shouldRun(vm) && isUp && !isHandingOver && !vm.status.wiping;
   }
 
   private async suspend(): Promise<void> {

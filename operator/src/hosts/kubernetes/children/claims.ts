@@ -1,4 +1,5 @@
 import type { V1PersistentVolumeClaim } from '@kubernetes/client-node';
+import { poolOfParentVm } from '../../../model/pool/instant-start.ts';
 import { ownerPoolOf } from '../../../model/pool/members.ts';
 import { apiGroup, childLabels } from '../../../model/resource/metadata.ts';
 import { formatSize, MiB, parseSize } from '../../../model/resource/sizes.ts';
@@ -52,12 +53,14 @@ export function buildClaims(
     return buildClaim(vm, claim, { spec: { accessModes: ['ReadWriteOnce'], storageClassName, resources } });
   };
   const memoryBytes = vm.spec.suspend || isOwn(memoryClaimName(name)) ? memoryClaimBytes(vm) : 0;
+  // A parent's disks are in its checkpoint.
+  const disks = poolOfParentVm(vm) ? [] : hardDisks(vm.spec.vm);
   return {
     data: runnerClaim(nameOf('runner-data'), parseSize(runnerDataSize) ?? 0),
     memory: memoryBytes
       ? { bytes: memoryBytes, claim: runnerClaim(memoryClaimName(name), memoryBytes) }
       : undefined,
-    disks: hardDisks(vm.spec.vm).map(({ name: disk, bytes = 0, image, template: { metadata, spec } }) => {
+    disks: disks.map(({ name: disk, bytes = 0, image, template: { metadata, spec } }) => {
       const resources = { ...spec.resources, requests: { storage: formatSize(bytes) } };
       // An overlay is a file. A claim that exists keeps its mode, whether the spec has gained an image or lost it.
       const volumeMode = modeOf(nameOf(disk)) ?? (image ? 'Filesystem' : spec.volumeMode);

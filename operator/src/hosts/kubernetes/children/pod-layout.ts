@@ -5,11 +5,15 @@ const imageFolder = '/var/local/vmop-image-repository';
 /** The folder in the image repository that holds the versions of VmImages. */
 export const versionsInRepository = 'hotdesk-images';
 
+/** The folder in the image repository that holds the pools' parents for instant start. */
+export const parentsInRepository = 'hotdesk-parents';
+
 /** The paths in a VM's pod. The pod's builder and the runner inside the pod both use them. */
 export const podPaths = {
   dataFolder: '/var/local/vm-data',
   imageFolder,
   versionsFolder: `${imageFolder}/${versionsInRepository}`,
+  parentsFolder: `${imageFolder}/${parentsInRepository}`,
   runFolder: '/run/hotdesk',
   diskPath: (disk: string): string => `/dev/${disk}`,
 } satisfies Partial<RunnerEnvironment>;

@@ -8,7 +8,13 @@ import type { Vm } from '../../../model/vm/vm.ts';
 import { backupHooks } from './backup-hooks.ts';
 import type { Named } from './children.ts';
 import type { VmClaims } from './claims.ts';
-import { podEnvironment, podMemoryFolder, podPaths, versionsInRepository } from './pod-layout.ts';
+import {
+  parentsInRepository,
+  podEnvironment,
+  podMemoryFolder,
+  podPaths,
+  versionsInRepository,
+} from './pod-layout.ts';
 import { podPlacement } from './pod-placement.ts';
 import { jobResources, podResources } from './pod-resources.ts';
 import { privilegedSecurity, runnerModeLabel, runnerModeOf, unprivilegedSecurity } from './pod-security.ts';
@@ -85,7 +91,7 @@ function volumesOf({ claims, hasImageRepository, order }: PodInputs, isPrivilege
     return { volume: { name, persistentVolumeClaim: { claimName, readOnly } }, path, isBlock, readOnly };
   };
   const images = claim('images', podPaths.imageFolder, imageRepositoryClaim, { ...mount, readOnly: true });
-  images.volume.persistentVolumeClaim.readOnly = order?.job?.kind !== 'image';
+  images.volume.persistentVolumeClaim.readOnly = !writableFolderOf(order);
   const scratch = { volume: { name: 'run', emptyDir: {} }, path: '/run', ...mount };
   return [
     claim('runner-data', podPaths.dataFolder, claims.data.metadata.name),
@@ -99,11 +105,15 @@ function volumesOf({ claims, hasImageRepository, order }: PodInputs, isPrivilege
   ];
 }
 
-/** An image's job can write to that image's folder, and to no other part of the repository. */
-function writableVersions({ job }: StartOrder): V1VolumeMount[] {
-  if (job?.kind !== 'image') return [];
-  const subPath = `${versionsInRepository}/${job.image}`;
-  return [{ name: 'images', subPath, mountPath: `${podPaths.imageFolder}/${subPath}` }];
+/** The job of an image or a pool can write to that one's folder, and to no other part of the repository. */
+export function writableFolderOf({ job }: StartOrder = {}): string | undefined {
+  if (job?.kind === 'image') return `${versionsInRepository}/${job.image}`;
+  return job?.kind === 'parent' ? `${parentsInRepository}/${job.pool}` : undefined;
+}
+
+function writableMounts(order: StartOrder): V1VolumeMount[] {
+  const subPath = writableFolderOf(order);
+  return subPath ? [{ name: 'images', subPath, mountPath: `${podPaths.imageFolder}/${subPath}` }] : [];
 }
 
 export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod> {
@@ -165,7 +175,7 @@ export function buildPod({ metadata, spec }: Vm, inputs: PodInputs): Named<V1Pod
               mountPath: path,
               readOnly,
             }))
-            .concat(writableVersions(order)),
+            .concat(writableMounts(order)),
           volumeDevices: volumes
             .filter(({ isBlock }) => isBlock)
             .map(({ volume, path }) => ({ name: volume.name, devicePath: path })),

@@ -4,6 +4,7 @@ import type { StatusChange } from '../../vm/status-change.ts';
 import type { VmFacts } from '../../vm/vm-facts.ts';
 import { vmState, type Vm } from '../../vm/vm.ts';
 import { releasedStatus } from '../assignment.ts';
+import { missesInstantStart } from '../instant-start.ts';
 import type { MemberDraft } from '../members.ts';
 import type { VmRequest } from '../pool.ts';
 
@@ -48,7 +49,8 @@ export function inAssignmentOrder(vms: VmFacts[]): VmFacts[] {
   return vms
     .map((member) => {
       const { vm } = member;
-      const place = rank(vm) + (isBehind(member) ? 0.5 : 0);
+      // A clone is at its desktop sooner than a booted guest.
+      const place = Math.max(rank(vm) + (isBehind(member) ? 0.5 : 0), missesInstantStart(member) ? 3.5 : 0);
       return { member, rank: place, since: parseTime(vm.status.freeSince), name: vm.metadata.name };
     })
     .sort((a, b) => a.rank - b.rank || a.since - b.since || (a.name < b.name ? -1 : 1))

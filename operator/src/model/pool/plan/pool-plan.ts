@@ -4,6 +4,7 @@ import { parseTime } from '../../resource/conditions.ts';
 import { derivedAccountName } from '../../vm/login.ts';
 import { cannotCreate, isValidPool, planMembers } from './member-plan.ts';
 import { planMemory } from './memory-plan.ts';
+import { planParentVm } from './parent-plan.ts';
 import { needsWipe } from '../members.ts';
 import { grantedPermissions } from '../../access/permissions.ts';
 import {
@@ -176,7 +177,7 @@ export function planPool(facts: PoolFacts, now: number): PoolPlan {
   const planned = [...assignmentPlan.steps, ...steps, ...memberSteps];
   const memoryPlan = planMemory(membersOf(facts), planned, now);
   return {
-    steps: [...memoryPlan.steps, ...planned],
+    steps: [...memoryPlan.steps, ...planned, ...(isValidPool(pool) ? planParentVm(facts, pool) : [])],
     until: Math.min(memberPlan.until, assignmentPlan.until, memoryPlan.until),
   };
 }

@@ -1,6 +1,7 @@
 /** Plans the spares: it keeps `warm` free members booted, and stops the other free members. */
 import type { VmFacts } from '../../vm/vm-facts.ts';
 import { lastTransitionOf, isConditionTrue } from '../../resource/conditions.ts';
+import { missesInstantStart } from '../instant-start.ts';
 import { isOutdated } from '../members.ts';
 import { memberPhase } from '../member-phase.ts';
 import { waitsForMemory } from './memory-plan.ts';
@@ -48,7 +49,8 @@ export interface SpareFacts {
   starting: number;
 }
 
-const isObsolete = (member: VmFacts): boolean => isOutdated(member) || awaitsRenewal(member);
+const isObsolete = (member: VmFacts): boolean =>
+  isOutdated(member) || awaitsRenewal(member) || missesInstantStart(member);
 
 const stop = ({ vm }: VmFacts, cause: string): PoolStep => ({
   vm,
@@ -101,7 +103,7 @@ export function planSpares(
   const steps = [
     ...starts.map(start),
     ...spares.slice(warm).map((member) => stop(member, 'the pool has enough warm spares')),
-    ...obsolete.map((member) => stop(member, "the pool's template or image has changed")),
+    ...obsolete.map((member) => stop(member, "the pool's template, image or parent has changed")),
     ...used.filter((member) => stopAt(member) <= now).map((member) => stop(member, 'no one uses it')),
   ];
   return { steps, until: earliestAfter([...boots, ...used.map(stopAt), pauseEnd], now) };

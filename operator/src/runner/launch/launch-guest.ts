@@ -1,0 +1,57 @@
+/** A run begins in one of three ways: a suspended guest is resumed, a pool's member is cloned, or the guest boots. */
+import { messageOf } from '../../log.ts';
+import { resumedSpec } from '../../model/checkpoint/suspension.ts';
+import type { Vm } from '../../model/vm/vm.ts';
+import { beginFromImage, markDisksInUse, recoverDisks } from '../checkpoint/prepare-disks.ts';
+import type { RunnerOptions } from '../context/options.ts';
+import { hasNothingStored, startClone } from '../instant-start/start-clone.ts';
+import { incomingFrom, memoryToResume, resumeFault } from '../suspend/resume.ts';
+import type { SavedMemory } from '../suspend/saved-memory.ts';
+import { claimSpicePort, type SpicePort } from './spice-port.ts';
+import { startQemu, type StartedQemu } from './start-qemu.ts';
+
+/** `saved` is the memory that is yet to be loaded. */
+export type LaunchedGuest = StartedQemu & { saved?: SavedMemory };
+
+function failToResume(cause: unknown): never {
+  throw new Error(resumeFault(messageOf(cause)), { cause });
+}
+
+async function cloneOrBoot(vm: Vm, options: RunnerOptions, spicePort: SpicePort): Promise<StartedQemu> {
+  const { environment, log } = options;
+  const parent = environment.order?.parent;
+  let cloneFailure: { parent: string; message: string } | undefined;
+  if (parent && (await hasNothingStored(vm.spec.vm, environment))) {
+    try {
+      return await startClone(vm, options, spicePort, parent);
+    } catch (error) {
+      cloneFailure = { parent: parent.id, message: messageOf(error) };
+      log.warn(`Booting, as the VM cannot be cloned: ${cloneFailure.message}`);
+    }
+  }
+  await beginFromImage(vm, options);
+  await markDisksInUse(vm, environment);
+  const started = await startQemu(vm, environment, spicePort, log);
+  started.state.update({ cloneFailure });
+  return started;
+}
+
+/** `onPort` gets the claim on the SPICE port, which the caller releases however this ends. */
+export async function launchGuest(
+  current: Vm,
+  options: RunnerOptions,
+  onPort: (port: SpicePort) => void,
+): Promise<LaunchedGuest> {
+  const { environment, log } = options;
+  const saved = await memoryToResume(current, options).catch(failToResume);
+  const vm = saved ? { ...current, spec: resumedSpec(saved.state.spec, current.spec) } : current;
+  const spicePort = await claimSpicePort(vm, environment);
+  onPort(spicePort);
+  await recoverDisks(vm, options);
+  if (!saved) return cloneOrBoot(vm, options, spicePort);
+  await markDisksInUse(vm, environment);
+  return {
+    ...(await startQemu(vm, environment, spicePort, log, incomingFrom(saved)).catch(failToResume)),
+    saved,
+  };
+}
