@@ -93,6 +93,7 @@ export const vm = z
       z.object({ user: z.string().nullable() }),
       'Who would be disconnected if this person opened the console.',
     ),
+    suspendsWhenIdle: z.boolean().describe('At stopsAt it is suspended, and not shut down.'),
     stopsAt: orNull(time, 'When idleTimeout stops or suspends the VM, unless its console is opened first.'),
     maintenanceAt: orNull(
       time,
@@ -175,6 +176,10 @@ export const fleetVm = vm
     maximumRam: bytes,
     actualCpus: z.int().describe('The CPUs that the guest has now. cpus is what the spec asks for.'),
     actualRam: z.int().describe('The bytes of RAM that the guest has now. ram is what the spec asks for.'),
+    clone: orNull(
+      z.object({ parent: z.string(), ownRam: bytes, sharedRam: bytes }),
+      'While it runs as a clone: the memory that its QEMU has of its own, and what all clones of that parent share.',
+    ),
     node: z.string().nullable(),
     pools: z.array(z.string()),
     notes: z.array(z.enum(memberNoteNames)).describe('What the pool is doing with this member.'),
@@ -208,6 +213,13 @@ export const fleetPool = z
     wantedSize: orNull(z.int(), 'How many members the pool should create. Null without a template.'),
     warm: orNull(z.object({ ready: z.int(), wanted: z.int() }), 'Spares. Null unless the pool sets warm.'),
     wipeOnRelease: z.boolean(),
+    instantStart: orNull(
+      z.object({
+        state: z.enum(['ready', 'preparing', 'failed']),
+        message: z.string().describe('What the guest lacks, or why members boot. May be empty.'),
+      }),
+      'Null unless the pool sets instantStart.',
+    ),
     notes: z
       .partialRecord(z.enum(memberNoteNames), z.int())
       .describe('How many members each note applies to.'),
@@ -220,7 +232,7 @@ export const fleetPool = z
 
 const capacity = z.object({
   memory: z.int().describe('The bytes of RAM that may be promised to guests.'),
-  promisedMemory: z.int().describe('The sum of maximumRam of the VMs that run, in bytes.'),
+  promisedMemory: z.int().describe('The bytes promised to the VMs that run: maximumRam, or less to a clone.'),
   freeDisk: bytes,
   reserveDisk: z.int().describe('No VM starts while fewer bytes are free.'),
   waiting: z.int().describe('How many VMs wait for memory or disk space.'),

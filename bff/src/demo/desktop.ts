@@ -1,5 +1,5 @@
 /** The demo's Debian desktop. Its image is built in the background at the first start, and is cached. */
-import { hasKvm, messageOf, progressFileOf, startImageBuild, type ImageOptions } from '@hotdesk/operator';
+import { messageOf, progressFileOf, startImageBuild, type ImageOptions } from '@hotdesk/operator';
 import { runShippedScript } from '@hotdesk/operator/installation';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, readlink } from 'node:fs/promises';
@@ -53,14 +53,15 @@ export async function provideDesktop(vmsFolder: string): Promise<DemoDesktop> {
   let note = 'The tile "A Debian desktop" leads to a graphical desktop.';
   let finished = Promise.resolve();
   try {
-    await writeDesktopPool(vmsFolder, await hasKvm());
+    await writeDesktopPool(vmsFolder);
     if (!existsSync(out)) {
       installBuildTools();
       await mkdir(dirname(out), { recursive: true });
       const { done } = await startImageBuild({ out, options, signal: stop.signal });
       note += ' Its image is being built, which takes a few minutes once.';
       finished = done.then(
-        () => console.log('  The Debian desktop is built, and is booting.'),
+        () =>
+          console.log('  The Debian desktop is built. It boots once, and from then on opens in a moment.'),
         async (error: unknown) =>
           stop.signal.aborted ? undefined : console.log(`  ${await explain(error)}`),
       );

@@ -67,6 +67,7 @@ function course(
       permissions: [adminGrant],
       loginOnAssignment: true,
       wipeOnRelease: true,
+      instantStart: true,
       size: 2,
       template: machine({ image }),
     },
@@ -119,8 +120,7 @@ export async function disableDesktopPool(folder: string): Promise<void> {
   await writeMissing(folder, course('tiny-course', 'A tiny course', tinyImage, machine));
 }
 
-/** Under emulation, a second member that boots would slow the first person's login down. */
-export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise<void> {
+export async function writeDesktopPool(folder: string): Promise<void> {
   const machine = (origin: object, sharedAccount?: string): object => ({
     permissions: [adminGrant],
     untouchedTimeout: 'PT30M',
@@ -144,7 +144,8 @@ export async function writeDesktopPool(folder: string, hasKvm: boolean): Promise
     loginOnAssignment: true,
     releaseOnLogout: true,
     wipeOnRelease: true,
-    size: hasKvm ? 2 : 1,
+    instantStart: true,
+    size: 4,
     warm: 1,
     template: machine({ baseImage: desktopImage }),
   };

@@ -1,6 +1,7 @@
 import {
   capacityUse,
   describeSize,
+  findCondition,
   fleetNames,
   fleetPoolFacts,
   fleetVmFacts,
@@ -19,6 +20,7 @@ import { captionOf, isoTimeOrNull, vmView } from '../vms/views.ts';
 
 export function fleetVmView(facts: FleetVmFacts): FleetVm {
   const { spec, status } = facts.vm;
+  const { clone } = status;
   const { user, pool } = status.assignment;
   const isRunning = isConditionTrue(facts.vm, 'Running');
   return {
@@ -27,6 +29,7 @@ export function fleetVmView(facts: FleetVmFacts): FleetVm {
     maximumRam: maximumRam(spec.vm),
     actualCpus: isRunning ? status.cpus : 0,
     actualRam: isRunning ? ramBytes(status.ram) : 0,
+    clone: clone ? { parent: clone.parent, ownRam: clone.ownBytes, sharedRam: clone.sharedBytes } : null,
     node: status.nodeName || null,
     pools: spec.pools,
     notes: memberNotes(facts, Date.now()),
@@ -50,6 +53,13 @@ export function fleetVmDetailView(facts: FleetVmFacts): FleetVmDetail {
   return { ...fleetVmView(facts), conditions };
 }
 
+function instantStartOf(pool: FleetPoolFacts['pool']): FleetPool['instantStart'] {
+  const condition = findCondition(pool, 'InstantStart');
+  if (!condition) return null;
+  const { status, reason, message } = condition;
+  return { state: status === 'True' ? 'ready' : reason === 'Preparing' ? 'preparing' : 'failed', message };
+}
+
 export function fleetPoolView({ pool, holders, line, notes }: FleetPoolFacts): FleetPool {
   const { template, size, warm, wipeOnRelease } = pool.spec;
   const counts: FleetPool['notes'] = {};
@@ -62,12 +72,13 @@ export function fleetPoolView({ pool, holders, line, notes }: FleetPoolFacts): F
     wantedSize: template ? (size ?? 0) : null,
     warm: warm === undefined ? null : { ready: pool.status.warm, wanted: warm },
     wipeOnRelease,
+    instantStart: instantStartOf(pool),
     notes: counts,
     retention: pool.spec.retention,
     holders: holders.map(({ user, vm, keptUntil }) => ({ user, vm, keptUntil: isoTimeOrNull(keptUntil) })),
     waiting: line.map(({ user, since }) => ({ user, since: new Date(since).toJSON() })),
     problems: pool.status.conditions
-      .filter(({ status, message }) => status === 'False' && message)
+      .filter(({ type, status, message }) => type !== 'InstantStart' && status === 'False' && message)
       .map(({ message }) => message),
   };
 }

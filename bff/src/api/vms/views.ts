@@ -102,6 +102,7 @@ export function vmView(authorized: AuthorizedVm): VmView {
     problem: failure ? messageFor(authorized, failure) : null,
     problemReason: (state === 'failed' && failureReasonOf(vm)) || null,
     takesConsoleFrom: occupant && verdicts.console.allowed ? { user: occupant.user || null } : null,
+    suspendsWhenIdle: willSuspend(vm),
     stopsAt: isoTimeOrNull(idleStopAt(authorized)),
     maintenanceAt: state === 'running' && !willSuspend(vm) ? (vm.status.maintenanceAt ?? null) : null,
     viewerOnly: state === 'running' && !vm.status.screen,

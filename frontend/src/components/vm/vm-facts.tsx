@@ -41,7 +41,7 @@ export function VmFacts({ vm }: { vm: VmView }): ReactNode {
       </Fact>
       {vm.stopsAt && (
         <Fact icon={Moon}>
-          {t(vm.suspendable ? 'suspendsAt' : 'stopsAt', { time: formatTime(vm.stopsAt) })}
+          {t(vm.suspendsWhenIdle ? 'suspendsAt' : 'stopsAt', { time: formatTime(vm.stopsAt) })}
         </Fact>
       )}
     </ul>

@@ -11,6 +11,7 @@ import { VmNotices } from '../../components/vm/vm-notices.tsx';
 import { OpenConsoleButton } from '../../flows/open-console/open-console-button.tsx';
 import { OpenConsoleStatus } from '../../flows/open-console/open-console-status.tsx';
 import { useOpenConsole } from '../../flows/open-console/use-open-console.ts';
+import { formatRam } from '../../i18n/format.ts';
 import { AgentCd } from './agent-cd.tsx';
 import { Conditions } from './conditions.tsx';
 import { Chips } from './pool-chips.tsx';
@@ -41,6 +42,9 @@ export function DetailPanel({ vm, onClose }: { vm: FleetVm; onClose: () => void 
       <Chips
         texts={[
           ...(vm.imageVersion ? [t('imageVersion', { version: vm.imageVersion })] : []),
+          ...(vm.clone
+            ? [t('clone', { own: formatRam(vm.clone.ownRam), shared: formatRam(vm.clone.sharedRam) })]
+            : []),
           ...vm.notes.map((note) => t(`note.${note}`)),
         ]}
       />

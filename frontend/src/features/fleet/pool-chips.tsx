@@ -5,12 +5,13 @@ import { useTranslation } from 'react-i18next';
 const countedNotes = ['wiping', 'wipe-refused', 'outdated', 'behind', 'leaving', 'set-aside'] as const;
 
 export function PoolChips({ pool }: { pool: FleetPool }): ReactNode {
-  const { wantedSize, warm, wipeOnRelease, notes } = pool;
+  const { wantedSize, warm, wipeOnRelease, instantStart, notes } = pool;
   const { t } = useTranslation('fleet');
   const texts = [
     wantedSize !== null && t('pools.made', { count: wantedSize }),
     warm && t('pools.warm', warm),
     wipeOnRelease && t('pools.wipes'),
+    instantStart && t(`pools.instantStart.${instantStart.state}`),
     ...countedNotes.map((note) => notes[note] && `${t(`note.${note}`)}: ${notes[note]}`),
   ].filter((text) => typeof text === 'string');
   return <Chips texts={texts} />;

@@ -31,6 +31,15 @@ function PoolCard({ pool, vms }: { pool: FleetPool; vms: Map<string, FleetVm> })
         <span className="chip">{t('pools.free', { free: pool.free, size: pool.size })}</span>
       </div>
       <PoolChips pool={pool} />
+      {pool.instantStart?.state === 'failed' ? (
+        <ErrorNote text={t('pools.problem')} detail={pool.instantStart.message} />
+      ) : (
+        pool.instantStart?.message && (
+          <p className="muted" lang="en">
+            {pool.instantStart.message}
+          </p>
+        )
+      )}
       {pool.problems.map((problem) => (
         <ErrorNote key={problem} text={t('pools.problem')} detail={problem} />
       ))}

@@ -14,10 +14,12 @@ const periods: Period[] = ['hour', 'day'];
 
 function totalsOf(vms: FleetVm[]): Record<(typeof measures)[number], number> {
   const running = vms.filter(({ state }) => state === 'running');
+  const shared = new Map(running.map(({ clone }) => [clone?.parent, clone?.sharedRam ?? 0]));
+  const rams = [...running.map((vm) => vm.clone?.ownRam ?? vm.actualRam), ...shared.values()];
   return {
     running: running.length,
     cpus: running.reduce((sum, vm) => sum + vm.actualCpus, 0),
-    ram: running.reduce((sum, vm) => sum + vm.actualRam, 0),
+    ram: rams.reduce((sum, bytes) => sum + bytes, 0),
     consoles: running.filter((vm) => vm.consoleConnected).length,
   };
 }

@@ -67,6 +67,8 @@ export const fleet: Catalogue['fleet'] = {
     more: '{{names}} und {{count, number}} weitere',
   },
   imageVersion: 'Image-Version {{version}}',
+  clone: 'Klon mit {{own}} für sich und {{shared}} gemeinsam',
+  cloneRam: '{{own}} von {{all}}',
   noSuchVm: 'Es gibt keine VM {{name}}.',
   agentCd: {
     insert: 'Agent-CD einlegen',
@@ -163,6 +165,11 @@ export const fleet: Catalogue['fleet'] = {
     made: '{{count, number}} aus einer Vorlage',
     warm: '{{ready, number}} von {{wanted, number}} vorgestartet',
     wipes: 'Neue Festplatten bei jeder Vergabe',
+    instantStart: {
+      ready: 'Sofortstart',
+      preparing: 'Sofortstart wird vorbereitet',
+      failed: 'Kein Sofortstart',
+    },
     free: '{{free, number}} von {{size, number}} frei',
     problem: 'In diesem Pool stimmt etwas nicht.',
     holders: 'Vergeben an',

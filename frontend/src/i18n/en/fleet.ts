@@ -1,6 +1,6 @@
 import type { ConditionType } from '@hotdesk/bff/contract';
 
-type PoolConditionType = 'MembersMade' | 'MembersHealthy' | 'PasswordsGenerated';
+type PoolConditionType = 'MembersMade' | 'MembersHealthy' | 'PasswordsGenerated' | 'InstantStart';
 
 const condition = {
   Running: { yes: 'The VM is running', no: 'The VM is not running' },
@@ -91,6 +91,8 @@ export const fleet = {
     more: '{{names}} and {{count, number}} more',
   },
   imageVersion: 'Image version {{version}}',
+  clone: 'Clone with {{own}} of its own, and {{shared}} shared',
+  cloneRam: '{{own}} of {{all}}',
   noSuchVm: 'There is no VM {{name}}.',
   agentCd: {
     insert: 'Insert the agent CD',
@@ -143,6 +145,11 @@ export const fleet = {
     made: '{{count, number}} from a template',
     warm: '{{ready, number}} of {{wanted, number}} warm',
     wipes: 'New disks for each holder',
+    instantStart: {
+      ready: 'Instant start',
+      preparing: 'Instant start is being prepared',
+      failed: 'No instant start',
+    },
     free: '{{free, number}} of {{size, number}} free',
     problem: 'This pool needs attention.',
     holders: 'Holders',

@@ -58,7 +58,11 @@ export const VmRow = memo(function VmRow(props: Props): ReactNode {
       </td>
       <Cell text={vm.since && formatTime(vm.since)} />
       <td>{vm.cpus}</td>
-      <td>{formatRam(vm.ram)}</td>
+      <td>
+        {vm.clone
+          ? t('cloneRam', { own: formatRam(vm.clone.ownRam), all: formatRam(vm.ram) })
+          : formatRam(vm.ram)}
+      </td>
       <Cell text={vm.node} />
       <Cell text={vm.os} />
       <Cell text={vm.consoleConnected ? (vm.consoleUser ?? t('unknownUser')) : null} />
