@@ -1,9 +1,13 @@
 import { button, expect, signIn, tile } from '../e2e/fixtures.ts';
 import { drawn, screen, screenSize } from '../e2e/screen.ts';
 import { leaveSession, pasteCommand } from '../support/desktop.ts';
+import { instantStart } from '../support/instant-start.ts';
+import { guestVm } from '../support/manifests.ts';
 import { listen, member, openDesktop, openEditor, playTone, sessionOf, stopTone, test } from './fixtures.ts';
 
 const text = 'Grüße → 世界 😀\nsecond line';
+
+test.use({ instantStart: true });
 
 test('a pupil works on a real desktop in the browser, and the next finds none of it', async ({
   page,
@@ -14,15 +18,30 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   const picture = (name: string) => page.screenshot({ path: info.outputPath(`${name}.png`) });
   const heard = await listen(page);
 
-  await test.step('one click leads to a drawn desktop, with progress until then', async () => {
+  await test.step('one click leads to a drawn desktop', async () => {
+    await instantStart(classroom, ['Ready'], 'classroom', 720_000);
     await signIn(page, classroom.url, 'alice');
     await expect(tile(page, 'Room 12')).toContainText('Files on it are deleted');
     await picture('1-tile');
     await button(tile(page, 'Room 12'), 'Open desktop').click();
-    await expect(button(page, 'Show the screen anyway')).toBeVisible({ timeout: 480_000 });
     await drawn(page);
     await expect(page).toHaveTitle(/Room 12/);
     await expect.poll(() => screenSize(page)).toEqual([1280, 671]);
+  });
+
+  await test.step('the desktop that was open already is hers', async () => {
+    const { clone } = classroom.stored('vm', member).status;
+    expect(Object.keys(clone), 'no slow login').toEqual(['parent', 'sharedBytes', 'ownBytes']);
+    const environment = String.raw`tr "\0" "\n" </proc/$(pgrep -u alice xfce4-panel)/environ`;
+    expect(
+      await run(`${environment} | grep -E "^(HOME|USER|LOGNAME)=" | sort; id; stat -c %U ~; pwd -P`),
+    ).toBe(
+      'HOME=/home/alice\nLOGNAME=alice\nUSER=alice\nuid=1100(alice) gid=1100(alice) groups=1100(alice)\nalice\n/home/alice',
+    );
+    expect(
+      await classroom.inGuest(member, 'grep -l waits-for /etc/passwd /etc/group /etc/*shadow /etc/sub?id'),
+    ).toBe('');
+    await expect.poll(() => run('systemctl --user show-environment')).toContain('USER=alice');
   });
 
   await test.step('the image has its settings, its whole disk and no password', async () => {
@@ -91,8 +110,25 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   await test.step('the next person finds none of it', async () => {
     const next = await browser.newPage();
     await openDesktop(next, classroom.url, 'bob');
-    expect(await classroom.inGuest(member, 'ls /home; ls /var/tmp | grep note')).toBe('bob');
+    expect(await classroom.inGuest(member, 'echo /home/*; ls /var/tmp | grep note')).toBe(
+      '/home/Me /home/bob',
+    );
     expect(await sessionOf(classroom, 'bob')(pasteCommand)).toMatch(/not available/);
     await next.close();
   });
+});
+
+test('after a login, the page shows progress until there is something to see', async ({
+  page,
+  startHost,
+}) => {
+  const vm = await guestVm('desk', { display: { loggedInUser: 'alice' } });
+  const host = await startHost([vm], { console: { openIn: 'browser' } });
+  await (await host.signIn('alice')).start('desk', { booted: true, loggedInUser: 'alice' });
+  await host.inGuest('desk', String.raw`killall -STOP screen; printf '\033c\033[?25l' >/dev/tty1`);
+  await signIn(page, host.url, 'alice');
+  await button(tile(page, 'desk'), 'Open desktop').click();
+  await expect(button(page, 'Show the screen anyway')).toBeVisible();
+  await host.inGuest('desk', 'seq 20 >/dev/tty1');
+  await expect(button(page, 'Show the screen anyway')).toBeHidden();
 });

@@ -12,10 +12,10 @@ declare global {
 export const member = 'classroom-001';
 
 /** One pool with one member serves all tests, as each boot takes a minute. */
-export const test = base.extend<object, { classroom: OneHost }>({
+export const test = base.extend<object, { instantStart: boolean; classroom: OneHost }>({
+  instantStart: [false, { option: true, scope: 'worker' }],
   classroom: [
-    // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
-    async ({}, provide) => {
+    async ({ instantStart }, provide) => {
       const pool = await poolFrom(
         await desktopVm('any', { suspend: true, vm: { networks: [{ user: {} }] } }),
         'classroom',
@@ -23,7 +23,8 @@ export const test = base.extend<object, { classroom: OneHost }>({
           displayName: 'Room 12',
           permissions: [{ role: 'user', may: ['stop', 'accessConsole'] }],
           size: 1,
-          warm: 1,
+          warm: instantStart ? 0 : 1,
+          instantStart,
           loginOnAssignment: true,
           releaseOnLogout: true,
           wipeOnRelease: true,
