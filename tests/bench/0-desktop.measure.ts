@@ -1,6 +1,5 @@
 import type { Page } from '@playwright/test';
 import { execFileSync } from 'node:child_process';
-import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { button, expectPage, openPortal, tile } from '../cluster/support/browser.ts';
@@ -10,30 +9,20 @@ import { startHost } from '../integration/start-host.ts';
 import { desktopVm, inBackground, inSession } from '../support/desktop.ts';
 import { poolFrom } from '../support/manifests.ts';
 import { until } from '../support/processes.ts';
-import { savedFile, suspend } from '../support/suspend.ts';
-import { cpuSeconds, median, report, timed, withUnit } from './figures.ts';
+import { idle } from './desktop.ts';
+import { median, report, timed, withUnit } from './figures.ts';
 
 const member = 'room-001';
 const config = { console: { openIn: 'browser' } };
 const rounds = 3;
-
-/** Waits until a guest has finished what it was doing. */
-async function idle(pid: number) {
-  const usesLittle = async () => {
-    const before = cpuSeconds(pid);
-    await sleep(2000);
-    return cpuSeconds(pid) - before < 0.4;
-  };
-  await until('the guest is idle', usesLittle, 300_000);
-}
 
 async function openDesktop(page: Page) {
   await button(tile(page, 'room'), 'Open desktop').click();
   await drawn(page);
 }
 
-async function startRoom(spec: object, template: object = {}) {
-  const pool = await poolFrom(await desktopVm('any', template), 'room', {
+async function startRoom(spec: object) {
+  const pool = await poolFrom(await desktopVm('any'), 'room', {
     size: 1,
     loginOnAssignment: true,
     ...spec,
@@ -67,30 +56,6 @@ test.for([0, 1])('from a click to a drawn desktop, with %i warm spares', async (
     `From a click to a drawn desktop, ${warm ? 'from a warm spare' : 'cold'}`,
     `${withUnit(median(total), 's')} (${total.map((time) => Math.round(time)).join(', ')})`,
     `${withUnit(median(untilLogin), 's')} of that until the guest confirms the login`,
-  );
-});
-
-test('from a click until a suspended desktop is back', async () => {
-  const permissions = [{ role: 'user', may: ['stop', 'accessConsole'] }];
-  const { host, alice, page } = await startRoom({ permissions }, { suspend: true });
-  const cold = await timed(() => openDesktop(page));
-  const [saving, back]: number[][] = [[], []];
-  let bytes = 0;
-  while (back.length < 5) {
-    await idle((await host.qemuPid(member))!);
-    await button(page, 'Back to the desktops').click();
-    saving.push(await timed(() => suspend(alice, member)));
-    bytes = statSync(savedFile(host, member)).size;
-    await expectPage(tile(page, 'room')).toContainText('Suspended');
-    back.push(await timed(() => openDesktop(page)));
-  }
-  const seconds = (ms: number) => withUnit(ms / 1000, 's');
-  report('Suspending a desktop', seconds(median(saving)), `${withUnit(bytes / 1e6, 'MB')} of memory`);
-  report(
-    'From a click until a suspended desktop is back',
-    `${seconds(median(back))} (${back.map(seconds).join(', ')})`,
-    `${seconds(cold)} for a cold start`,
-    ['1/30 of a cold start', median(back) <= cold / 30],
   );
 });
 
