@@ -24,9 +24,14 @@ desktop_belongs_to() {
   [ "$(seated_sessions 2>/dev/null | cut -d ' ' -f 1 | sort -u)" = "$(id -u -- "$1" || echo none)" ]
 }
 
+# Starting a program every two seconds takes a twentieth of an emulated core, which is a lot for a class of idle desktops.
+desktop_await_end() {
+  [ ! -d "/proc/${leader:-0}" ] || timeout 120 tail -f --pid="$leader" /dev/null 2>/dev/null || true
+}
+
 # A pool may wipe the VM on this word, so a query that fails does not count. Nor does a restart or a shutdown.
 desktop_has_ended() {
-  # This runs every two seconds, so logind is left alone for as long as the process that opened the session lives.
+  # Asking is dear, so logind is left alone for as long as the process that opened the session lives.
   [ ! -d "/proc/${leader:-0}" ] || return 1
   seated=$(seated_sessions 2>/dev/null) && owner=$(id -u -- "$1") || return
   while read -r user session; do

@@ -32,8 +32,8 @@ may_open_ahead() {
 add_placeholder() {
   home=$placeholder_home
   [ ! -L "$home" ] || rm "$home"
-  make_home && add_account "$placeholder" "$uid" && usermod -d "$home$padding" "$placeholder" ||
-    refuse '401 Could not add an account for the ready desktop'
+  make_home && add_account "$placeholder" "$uid" && usermod -d "$home$padding" "$placeholder" && return
+  refuse '401 Could not add an account for the ready desktop'
 }
 
 # Starting Perl takes longer than all that it has to do, so it is started now and waits for a name.

@@ -5,6 +5,7 @@ import type { Vm } from '../../model/vm/vm.ts';
 import { beginFromImage, markDisksInUse, recoverDisks } from '../checkpoint/prepare-disks.ts';
 import type { RunnerOptions } from '../context/options.ts';
 import { hasNothingStored, startClone } from '../instant-start/start-clone.ts';
+import { inTurn } from '../instant-start/take-turns.ts';
 import { incomingFrom, memoryToResume, resumeFault } from '../suspend/resume.ts';
 import type { SavedMemory } from '../suspend/saved-memory.ts';
 import { claimSpicePort, type SpicePort } from './spice-port.ts';
@@ -23,7 +24,10 @@ async function cloneOrBoot(vm: Vm, options: RunnerOptions, spicePort: SpicePort)
   let cloneFailure: { parent: string; message: string } | undefined;
   if (parent && (await hasNothingStored(vm.spec.vm, environment))) {
     try {
-      return await startClone(vm, options, spicePort, parent);
+      return await inTurn(
+        () => startClone(vm, options, spicePort, parent),
+        ({ qemu, state }) => !!state.current.isUnfinishedClone && qemu.isAlive(),
+      );
     } catch (error) {
       cloneFailure = { parent: parent.id, message: messageOf(error) };
       log.warn(`Booting, as the VM cannot be cloned: ${cloneFailure.message}`);
