@@ -77,7 +77,12 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   });
 
   await test.step('the screen follows the window, and the pointer is where it points', async () => {
+    // Until the wallpaper is drawn anew, the last picture covers the black screen.
+    await run('pkill -STOP xfdesktop');
     await page.setViewportSize({ width: 1030, height: 760 });
+    await expect(page.locator('.console-cover')).toBeVisible();
+    await run('pkill -CONT xfdesktop');
+    await expect(page.locator('.console-cover')).toBeHidden();
     await expect.poll(() => screenSize(page)).toEqual([1024, 711]);
     await screen(page).hover({ position: { x: 1000, y: 600 } });
     await expect.poll(() => run('xdotool getmouselocation')).toMatch(/^x:(999|1000) y:(599|600) /);

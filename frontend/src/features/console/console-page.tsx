@@ -70,8 +70,10 @@ export function ConsolePage({ name, user }: { name: string; user: User }): React
   // The on-screen keyboard takes half of the window for a while, which the guest's windows should not have to follow.
   useEffect(
     () =>
-      tools && screen.current && !touchKeyboard ? followSize(tools.channel, screen.current, fit) : undefined,
-    [tools, fit, touchKeyboard],
+      tools && canvas && screen.current && !touchKeyboard
+        ? followSize(tools.channel, canvas, screen.current, fit)
+        : undefined,
+    [tools, canvas, fit, touchKeyboard],
   );
 
   useEffect(() => {

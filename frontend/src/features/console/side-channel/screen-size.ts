@@ -1,4 +1,5 @@
 import type { PageMessage } from '@hotdesk/bff/contract';
+import { ResizeCover } from './resize-cover.ts';
 import type { SideChannel } from './side-channel.ts';
 
 type Size = Record<'width' | 'height', number>;
@@ -23,7 +24,13 @@ export function guestSize({ width, height }: Size, density: number): PageMessage
 }
 
 /** Asks the guest for the size of `area`, now and after each change. With `isSharp`, in the display's own pixels. */
-export function followSize(channel: SideChannel, area: HTMLElement, isSharp: boolean): () => void {
+export function followSize(
+  channel: SideChannel,
+  screen: HTMLCanvasElement,
+  area: HTMLElement,
+  isSharp: boolean,
+): () => void {
+  const cover = new ResizeCover(screen, area);
   let timer: ReturnType<typeof setTimeout> | undefined;
   let asked = '';
   const ask = (): void => {
@@ -33,7 +40,10 @@ export function followSize(channel: SideChannel, area: HTMLElement, isSharp: boo
       box.width > 0 &&
       box.height > 0 &&
       guestSize(box, isSharp ? devicePixelRatio : 1);
-    if (size && JSON.stringify(size) !== asked) channel.send(size);
+    if (size && JSON.stringify(size) !== asked) {
+      if (size.width !== screen.width || size.height !== screen.height) cover.prepare();
+      channel.send(size);
+    }
     asked = size ? JSON.stringify(size) : '';
   };
   const observer = new ResizeObserver(() => {
@@ -47,6 +57,7 @@ export function followSize(channel: SideChannel, area: HTMLElement, isSharp: boo
   ask();
   return () => {
     unsubscribe();
+    cover.remove();
     observer.disconnect();
     clearTimeout(timer);
   };
