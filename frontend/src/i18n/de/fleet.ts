@@ -68,7 +68,7 @@ export const fleet: Catalogue['fleet'] = {
   },
   imageVersion: 'Image-Version {{version}}',
   clone: 'Klon mit {{own}} für sich und {{shared}} gemeinsam',
-  cloneRam: '{{own}} von {{all}}',
+  cloneRam: 'von {{all}}',
   noSuchVm: 'Es gibt keine VM {{name}}.',
   agentCd: {
     insert: 'Agent-CD einlegen',

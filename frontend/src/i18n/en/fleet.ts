@@ -92,7 +92,7 @@ export const fleet = {
   },
   imageVersion: 'Image version {{version}}',
   clone: 'Clone with {{own}} of its own, and {{shared}} shared',
-  cloneRam: '{{own}} of {{all}}',
+  cloneRam: 'of {{all}}',
   noSuchVm: 'There is no VM {{name}}.',
   agentCd: {
     insert: 'Insert the agent CD',

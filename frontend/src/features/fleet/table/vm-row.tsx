@@ -59,9 +59,8 @@ export const VmRow = memo(function VmRow(props: Props): ReactNode {
       <Cell text={vm.since && formatTime(vm.since)} />
       <td>{vm.cpus}</td>
       <td>
-        {vm.clone
-          ? t('cloneRam', { own: formatRam(vm.clone.ownRam), all: formatRam(vm.ram) })
-          : formatRam(vm.ram)}
+        {formatRam(vm.clone?.ownRam ?? vm.ram)}
+        {vm.clone && <small> {t('cloneRam', { all: formatRam(vm.ram) })}</small>}
       </td>
       <Cell text={vm.node} />
       <Cell text={vm.os} />
