@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { OneHost } from '../support/one-host.ts';
-import { launch, stopProcess, until } from '../support/processes.ts';
+import { launch, spinUntil, stopProcess, until } from '../support/processes.ts';
 import { test as base } from './scenario.ts';
 
 /** Stands before the real qemu-img in the PATH. When armed, it lets a copy be made and then does not end. */
@@ -66,16 +66,8 @@ const faultFixtures = {
 
 export const test = base.extend<{ trap: CopyTrap; mountSmallDisk: typeof smallDisk }>(faultFixtures);
 
-/** Each step shows in a file, and is over in a moment. So the check spins, and the portal is stopped in its tracks. */
+/** Stops the portal in its tracks at a step that shows in a file. */
 export function haltAt(host: OneHost, hasCome: () => unknown) {
-  const attempt = () => {
-    try {
-      return hasCome();
-    } catch {
-      return false;
-    }
-  };
-  for (const deadline = Date.now() + 60_000; !attempt();)
-    if (Date.now() > deadline) throw new Error(`Never came: ${hasCome}`);
+  spinUntil(hasCome);
   host.process.child.kill('SIGSTOP');
 }

@@ -170,6 +170,22 @@ test(
   },
 );
 
+test('a guest with UEFI, and less than its most CPUs and RAM, is cloned and suspended', slow, async () => {
+  const disks = [disk(), { cdrom: { image: guestImage('--generic') }, bootindex: 0 }];
+  const sizes = { maximumCpus: 4, currentCpus: 2, maximumRam: '512Mi', currentRam: '384Mi' };
+  const vm = { firmware: 'uefi', ...sizes, networks: [{ user: {} }], disks };
+  const pool = await instantPool(await bareVm('any', { suspend: true, vm }), { size: 1 });
+  const { host, alice } = await startHost([pool]);
+  const { id } = await parentOf(host);
+  const name = await take(alice);
+  expect(cloneOf(host, name).parent).toBe(id);
+  const facts = 'hostname; ls -d /sys/firmware/efi; nproc';
+  expect(await host.inGuest(name, `${leaveWork}; ${facts}`)).toBe(`${name}\n/sys/firmware/efi\n2`);
+  await suspend(alice, name);
+  await alice.start(name);
+  expect(await host.inGuest(name, findWork)).toBe('unsaved');
+});
+
 test("the last release's tiny guest is cloned too, and the pool says what it lacks", slow, async () => {
   const sources = mkdtempSync(join(tmpdir(), 'hotdesk-release-'));
   onTestFinished(() => rmSync(sources, { recursive: true }));

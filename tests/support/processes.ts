@@ -76,3 +76,16 @@ export async function freePorts(count: number): Promise<number> {
   }
   return first;
 }
+
+/** Like `until`, for a step of another process that is over in a moment. */
+export function spinUntil(hasCome: () => unknown) {
+  const attempt = () => {
+    try {
+      return hasCome();
+    } catch {
+      return false;
+    }
+  };
+  for (const deadline = Date.now() + 60_000; !attempt();)
+    if (Date.now() > deadline) throw new Error(`Never came: ${hasCome}`);
+}

@@ -1,12 +1,22 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { connected, indigo, paintRed, pixels, red, screen, typeLine } from '../../e2e/screen.ts';
-import { freePort } from '../../support/processes.ts';
+import { disk } from '../../support/manifests.ts';
+import { freePort, spinUntil, until } from '../../support/processes.ts';
 import { findWork, leaveWork, suspend } from '../../support/suspend.ts';
 import { button, expectPage, openPortal, tile } from '../support/browser.ts';
+import { killContainer } from '../support/cluster.ts';
 import { install, signIn } from '../support/installation.ts';
 import { drain } from '../support/nodes.ts';
-import { guestVm, inGuest, qemuPids } from '../support/vms.ts';
-import { fileDisk, imageRepository, provisionFolders } from '../support/volumes.ts';
+import { guestVm, inGuest, qemuPid, qemuPids, runnerPid } from '../support/vms.ts';
+import {
+  blockVolume,
+  fileDisk,
+  folderVolume,
+  imageRepository,
+  provisionFolders,
+} from '../support/volumes.ts';
 
 test(
   'a drain moves a desktop in use to the other node, and its memory has a claim that a reset replaces',
@@ -63,5 +73,51 @@ test(
     expect(await alice.stop('desk')).toMatchObject({ suspended: false, suspendProblem: null });
     await installation.patch('vms', 'desk', { spec: { suspend: false } });
     await installation.waitUntilGone('persistentvolumeclaims', 'desk-saved-memory');
+  },
+);
+
+test(
+  'after a kill of the pod, the work is there if it was saved, and otherwise the person is told',
+  { timeout: 600_000 },
+  async () => {
+    const installation = await install();
+    await imageRepository(installation);
+    await blockVolume(installation, 'desk-system-disk');
+    const volume = await folderVolume(installation, 'desk-saved-memory');
+    const [saved, staged] = ['suspended', 'suspended.new'].map((name) => join(volume, name, 'memory'));
+    const vm = { disks: [disk('16Mi', 'system')] };
+    const desk = await installation.addVm(await guestVm('desk', { suspend: true, vm }));
+    const alice = await signIn(await installation.serve());
+    const killAt = async (action: string, hasCome: () => unknown) => {
+      await alice.must('POST', `api/vms/desk/${action}`);
+      let runner = 0;
+      spinUntil(() => (runner ||= runnerPid(desk)) && hasCome());
+      process.kill(runner, 'SIGSTOP');
+      await killContainer(
+        await installation.waitFor('pods', 'desk', ({ status }) => status.containerStatuses?.[0].containerID),
+      );
+      await until('the runner has ended', () => !existsSync(`/proc/${runner}`));
+    };
+    const expectWork = async () => {
+      await alice.waitForVm(
+        'desk',
+        { state: 'running', booted: true, suspended: false, suspendProblem: null },
+        120_000,
+      );
+      expect([await inGuest(desk, findWork), qemuPids(desk).length]).toEqual(['unsaved', 1]);
+    };
+    await alice.start('desk', { booted: true });
+    await inGuest(desk, leaveWork);
+
+    await killAt('suspend', () => existsSync(saved));
+    await expectWork();
+    await suspend(alice, 'desk');
+    await killAt('start', () => existsSync(`/proc/${qemuPid(desk)}/cwd/migration.sock`));
+    await expectWork();
+
+    await killAt('suspend', () => statSync(staged).size > 2 ** 23);
+    await until('the person is told', async () => (await alice.vm('desk')).suspendProblem?.isLost, 120_000);
+    await alice.waitForVm('desk', { state: 'running', booted: true }, 120_000);
+    expect([await inGuest(desk, findWork), readdirSync(volume)]).toEqual(['nothing', []]);
   },
 );

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { bareVm } from '../../support/manifests.ts';
 import { OneHost } from '../../support/one-host.ts';
 
@@ -29,6 +29,13 @@ export const qemuPid = (vm: any) => qemuPids(vm).at(0);
 
 export const qemuPids = (vm: any) =>
   pidsMatching(new RegExp(`^[^\\0]*qemu-system.*\\bport=${vm.spec.vm.display.spice.port}\\b`, 's'));
+
+/** The runner shares its container's mounts with QEMU. */
+export function runnerPid(vm: any) {
+  const mountsOf = (pid?: string) => readlinkSync(`/proc/${pid}/ns/mnt`);
+  const container = mountsOf(qemuPid(vm));
+  return Number(pidsMatching(/^[^\0]*node\0.*\0runner\0/s).find((pid) => mountsOf(pid) === container));
+}
 
 /** In a pod, as on one host, QEMU's working directory is its run folder. */
 function inGuestOf(pid: string | undefined, command: string): Promise<string> {
