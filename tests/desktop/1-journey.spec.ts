@@ -1,4 +1,4 @@
-import { button, expect, signIn, tile } from '../e2e/fixtures.ts';
+import { alert, button, expect, signIn, tile } from '../e2e/fixtures.ts';
 import { drawn, screen, screenSize } from '../e2e/screen.ts';
 import { leaveSession, pasteCommand } from '../support/desktop.ts';
 import { instantStart } from '../support/instant-start.ts';
@@ -71,19 +71,22 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
     await screen(page).dispatchEvent('dragover', { dataTransfer });
     await expect(page.getByText('Drop files here')).toBeVisible();
     await screen(page).dispatchEvent('drop', { dataTransfer });
-    await expect(page.getByRole('alert')).toContainText('Aufsatz ü.txt has arrived');
+    await expect(alert(page, 'Aufsatz ü.txt has arrived')).toBeVisible();
     expect(await run('cat "Desktop/Aufsatz ü.txt"')).toBe('Hausaufgabe');
     await picture('2-desktop');
   });
 
   await test.step('the screen follows the window, and the pointer is where it points', async () => {
     // Until the wallpaper is drawn anew, the last picture covers the black screen.
-    await run('pkill -STOP xfdesktop');
+    await run('pkill -KILL mousepad; pkill -STOP xfdesktop');
+    // X hears of the new size through udev, which may be late.
+    await classroom.inGuest(member, 'udevadm control --stop-exec-queue');
     await page.setViewportSize({ width: 1030, height: 760 });
     await expect(page.locator('.console-cover')).toBeVisible();
     await run('pkill -CONT xfdesktop');
     await expect(page.locator('.console-cover')).toBeHidden();
     await expect.poll(() => screenSize(page)).toEqual([1024, 711]);
+    await classroom.inGuest(member, 'udevadm control --start-exec-queue');
     await screen(page).hover({ position: { x: 1000, y: 600 } });
     await expect.poll(() => run('xdotool getmouselocation')).toMatch(/^x:(999|1000) y:(599|600) /);
     await button(page, 'Full screen').click();
@@ -104,7 +107,7 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   await test.step('Log Out hands the desktop back', async () => {
     await run('echo secret >/var/tmp/note');
     await leaveSession(run, 'logout');
-    await expect(page.getByRole('alert')).toContainText('You have logged out');
+    await expect(alert(page, 'You have logged out')).toBeVisible();
     await expect(button(page, 'Open a new desktop')).toBeVisible();
     await picture('3-logged-out');
     await button(page, 'Show my desktops').click();

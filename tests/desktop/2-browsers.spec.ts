@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { button, expect } from '../e2e/fixtures.ts';
+import { alert, button, expect } from '../e2e/fixtures.ts';
 import { screen, screenSize } from '../e2e/screen.ts';
 import { copyCommand, pasteCommand } from '../support/desktop.ts';
 import { startLoudspeaker } from '../support/loudspeaker.ts';
@@ -190,7 +190,7 @@ test('a viewer takes over from the browser, with the clipboard both ways', async
   const run = sessionOf(classroom, 'bob');
   await openDesktop(page, classroom.url, 'bob');
   const viewer = await classroom.viewer(await (await classroom.signIn('bob')).connectionFile(member));
-  await expect(page.getByRole('alert')).toContainText('opened somewhere else');
+  await expect(alert(page, 'opened somewhere else')).toBeVisible();
   await expect.poll(() => run(copyCommand('to the viewer')).then(viewer.paste)).toBe('to the viewer');
   await viewer.close();
 });

@@ -2,7 +2,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { writeFileSync, truncateSync } from 'node:fs';
 import { request } from 'node:http';
-import { button, expect } from '../e2e/fixtures.ts';
+import { alert, button, expect } from '../e2e/fixtures.ts';
 import { drawn, pixels, screen, sun } from '../e2e/screen.ts';
 import { copyCommand } from '../support/desktop.ts';
 import { openScreen, openSideChannel, putFile } from '../support/screen.ts';
@@ -24,7 +24,7 @@ test('files keep their names and bytes, never replace another, and can be cancel
       buffer: Buffer.from(bytes),
     })),
   );
-  await expect(page.getByRole('alert')).toContainText('4 files have arrived');
+  await expect(alert(page, '4 files have arrived')).toBeVisible();
   const sums = (await run('cd Desktop; sha256sum *')).split('\n');
   expect(sums.sort()).toEqual(
     Object.entries(files)
@@ -65,7 +65,7 @@ test('files keep their names and bytes, never replace another, and can be cancel
 
   truncateSync(film, 2 ** 32 + 1);
   await picker.setInputFiles(film);
-  await expect(page.getByRole('alert')).toContainText('at most 4 GiB');
+  await expect(alert(page, 'at most 4 GiB')).toBeVisible();
   truncateSync(film, 0);
 
   // The sender is told of a refusal while it is still sending.

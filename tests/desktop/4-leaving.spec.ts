@@ -1,6 +1,6 @@
 /** The ways to leave a desktop. The tiny guest runs the same login agent as a real desktop, and boots in seconds. */
 import { checkPage } from '../e2e/check-page.ts';
-import { button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
+import { alert, button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
 import { connected, screen, typeLine } from '../e2e/screen.ts';
 import { bareVm, guestVm, poolFrom } from '../support/manifests.ts';
 import { openScreen } from '../support/screen.ts';
@@ -23,13 +23,13 @@ test('Log Out and Shut Down end as they are meant, and the page offers the way b
   await button(tile(page, 'desk'), 'Open desktop').click();
   await connected(page);
   await page.keyboard.press('Control+v');
-  await expect(page.getByRole('alert').filter({ hasText: 'need spice-vdagent' })).toBeVisible();
+  await expect(alert(page, 'need spice-vdagent')).toBeVisible();
   await expect(button(page, 'Send files')).toBeDisabled();
   await page.keyboard.press('Enter');
   await page.keyboard.press('Control+c');
 
   await typeLine(page, 'exit');
-  await expect(page.getByRole('alert')).toContainText('You have logged out');
+  await expect(alert(page, 'You have logged out')).toBeVisible();
   await checkPage(page, 'logged-out');
   await host.restart();
   await alice.waitForVm('desk', { leftBy: 'logout', loggedInUser: null, consoleConnected: false });
@@ -37,7 +37,7 @@ test('Log Out and Shut Down end as they are meant, and the page offers the way b
   await alice.waitForVm('desk', { leftBy: null, loggedInUser: 'alice', consoleConnected: true });
 
   await host.inGuest('desk', shutDown);
-  await expect(page.getByRole('alert')).toContainText('You have shut the desktop down');
+  await expect(alert(page, 'You have shut the desktop down')).toBeVisible();
   await alice.waitForVm('desk', { state: 'stopped', leftBy: 'shutdown' });
   // An administrator's edit leaves the way back open.
   host.apply({ ...vm, spec: { ...vm.spec, description: 'Edited' } });
@@ -70,7 +70,7 @@ test('with releaseOnLogout, Shut Down hands the VM on too, and Hand back says wh
   await button(room, 'Open desktop').click();
   await connected(page);
   await host.inGuest('lab-001', shutDownOnceStarted);
-  await expect(page.getByRole('alert')).toContainText('has gone back to the pool, and is being erased');
+  await expect(alert(page, 'has gone back to the pool, and is being erased')).toBeVisible();
   await expect.poll(() => host.stored('vm', 'lab-001').status.assignment).toEqual({});
 
   await button(page, 'Open a new desktop').click();
@@ -120,11 +120,11 @@ test('an untouched console warns, stays when asked to, and then closes', async (
     () => screen(page).hover(),
     () => page.keyboard.press('a'),
   ]) {
-    await expect(page.getByRole('alert')).toContainText('Are you still there?');
+    await expect(alert(page, 'Are you still there?')).toBeVisible();
     await answer();
-    await expect(page.getByRole('alert')).toBeHidden({ timeout: 5000 });
+    await expect(alert(page, 'Are you still there?')).toBeHidden({ timeout: 5000 });
   }
-  await expect(page.getByRole('alert')).toContainText('nobody had touched it');
+  await expect(alert(page, 'nobody had touched it')).toBeVisible();
   await alice.waitForVm('desk', { consoleConnected: false, state: 'running' });
 });
 
@@ -138,6 +138,6 @@ test("a VM's details can be linked to, reloaded and left with Back", async ({ pa
   await expect(page.getByRole('dialog')).toBeHidden();
   await expect(page).toHaveURL(/view=fleet&q=recep$/);
   await page.goto(`${host.url}?view=fleet&vm=gone`);
-  await expect(page.getByRole('alert')).toContainText('There is no VM gone.');
+  await expect(alert(page, 'There is no VM gone.')).toBeVisible();
   expect((await (await host.signIn('admin')).call('PUT', 'api/vms/desk/agent-cd')).status).toBe(403);
 });

@@ -1,13 +1,13 @@
 import { button, expect, tile } from '../e2e/fixtures.ts';
-import { drawn, typeLine } from '../e2e/screen.ts';
+import { connected, typeLine } from '../e2e/screen.ts';
 import { member, openDesktop, openEditor, sessionOf, test } from './fixtures.ts';
 
 test('a suspended desktop comes back with its unsaved text, its agents, the time and its network', async ({
   classroom,
   page,
 }, info) => {
-  const run = sessionOf(classroom, 'alice');
-  await openDesktop(page, classroom.url, 'alice');
+  const run = sessionOf(classroom, 'bob');
+  await openDesktop(page, classroom.url, 'bob');
   const saved = await openEditor(run, 'essay.txt');
   await page.getByRole('application').locator('canvas').focus();
   await typeLine(page, 'before');
@@ -18,7 +18,7 @@ test('a suspended desktop comes back with its unsaved text, its agents, the time
   await expect(tile(page, 'Room 12')).toContainText('Suspended');
 
   await button(tile(page, 'Room 12'), 'Open desktop').click();
-  await drawn(page);
+  await connected(page);
   await expect(button(page, 'Send files')).toBeEnabled();
   await page.screenshot({ path: info.outputPath('resumed.png') });
   await page.getByRole('application').locator('canvas').focus();
@@ -28,5 +28,5 @@ test('a suspended desktop comes back with its unsaved text, its agents, the time
   expect(Math.abs(Number(await run('date +%s')) - Date.now() / 1000)).toBeLessThan(30);
   const portal = `timeout 20 bash -c "echo >/dev/tcp/10.0.2.2/${classroom.port}" && echo reached`;
   expect(await run(portal)).toBe('reached');
-  await (await classroom.signIn('alice')).must('DELETE', 'api/pools/classroom/assignment');
+  await (await classroom.signIn('bob')).must('DELETE', 'api/pools/classroom/assignment');
 });

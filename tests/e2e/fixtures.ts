@@ -19,6 +19,9 @@ export { expect };
 
 export const tile = (page: Page, name: string) => page.getByRole('article', { name, exact: true });
 
+/** A console can show several alerts at once. */
+export const alert = (page: Page, hasText: string) => page.getByRole('alert').filter({ hasText });
+
 export const button = (within: Pick<Page, 'getByRole'>, name: string) =>
   within.getByRole('button', { name, exact: true });
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
+import { alert, button, expect, signIn, test, tile } from '../e2e/fixtures.ts';
 import { drawn } from '../e2e/screen.ts';
 import { copyCommand, desktopVm, inSession, leaveSession } from '../support/desktop.ts';
 import { poolFrom } from '../support/manifests.ts';
@@ -45,7 +45,7 @@ test("a guest with the last release's login agent logs in, shares its clipboard,
 
   // This agent's word is not enough for releaseOnLogout.
   await leaveSession((command) => host.inGuest(member, inSession('bob', command)), 'logout');
-  await expect(page.getByRole('alert')).toContainText('You have logged out');
+  await expect(alert(page, 'You have logged out')).toBeVisible();
   await button(page, 'Log in again').click();
   await expect.poll(() => host.stored('vm', member).status.loggedInUser).toBe('bob');
   expect(host.log.match(/Assigned to bob/g)).toHaveLength(1);
