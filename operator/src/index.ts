@@ -46,7 +46,7 @@ export {
   restorePointsOf,
   tasksOf,
 } from './model/checkpoint/restore-points.ts';
-export { isSuspended, willSuspend } from './model/checkpoint/suspension.ts';
+export { isSuspended, survivesDrain, willSuspend } from './model/checkpoint/suspension.ts';
 export type { GatewayTicket } from './model/console/gateway-ticket.ts';
 export type { Eviction } from './model/console/screen.ts';
 export type { PageMessage, RunnerMessage } from './model/console/side-channel.ts';

@@ -140,6 +140,22 @@ test('a suspended member is its holder’s, and its memory goes with the hand-ov
   expect(await host.inGuest('lab-001', findWork)).toBe('nothing');
 });
 
+test('a member that is made anew does not resume the memory of the deleted one', async () => {
+  const permissions = [{ role: 'user', may: ['stop', 'accessConsole'] }];
+  const pool = await poolFrom(await guestVm('', { suspend: true }), 'lab', { size: 1, warm: 1, permissions });
+  const { host, alice } = await startHost([pool]);
+  await until('the pool is there', () => alice.must('PUT', 'api/pools/lab/assignment').then(() => true));
+  await until('it runs', async () => (await alice.must('GET', 'api/pools/lab')).vm?.booted);
+  await host.inGuest('lab-001', leaveWork);
+  await suspend(alice, 'lab-001');
+  host.remove('lab');
+  await until('the member is deleted', () => !existsSync(join(host.data, 'store/vm/lab-001.json')));
+  expect(existsSync(savedFile(host, 'lab-001'))).toBe(true);
+  host.apply(pool);
+  await until('the spare has booted', () => host.condition('lab-001', 'Booted').status === 'True');
+  expect(await host.inGuest('lab-001', findWork)).toBe('nothing');
+});
+
 test('a suspended VM can be backed up and have a restore point taken, but not be published', async () => {
   const spec = { suspend: true, restorePoints: { keep: 2 } };
   const { host, alice } = await startHost([await diskVm('desk', undefined, spec), vmImage('room', 'desk')]);
@@ -187,4 +203,11 @@ test('suspend-all suspends some VMs and shuts the others down, with or without t
   await bothRun();
   expect(await host.inGuest('kept', findWork)).toBe('unsaved');
   expect((await alice.vm('kept')).suspendProblem).toBeNull();
+
+  await stopProcess(host.process.child);
+  writeFileSync(join(host.runFolder('other'), 'runner.json'), 'damaged');
+  expect(await runCommand('suspend-all', '--data', host.data)).toMatchObject({
+    code: 1,
+    output: expect.stringMatching(/^other still runs, after a fault: Hotdesk cannot attach/m),
+  });
 }, 180_000);

@@ -15,6 +15,7 @@ const requestSchema = z.object({ vm: z.string().refine(isResourceName) });
 const vacatedSchema = z.object({
   name: z.string(),
   isSuspended: z.boolean(),
+  stillRuns: z.boolean().optional(),
   problem: z.string().optional(),
 });
 export type Vacated = z.output<typeof vacatedSchema>;

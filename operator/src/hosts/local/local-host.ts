@@ -199,7 +199,17 @@ export class LocalHost implements Host, ConsoleLocator {
         },
       ];
     });
-    return (await Promise.all(ends)).flat();
+    const vacated = (await Promise.all(ends)).flat();
+    for (const name of await vmsWithFolder(this.options.dataFolder)) {
+      if (!this.runners.has(name) && (await findQemu(this.environment(name).runFolder)))
+        vacated.push({
+          name,
+          isSuspended: false,
+          stillRuns: true,
+          problem: 'Hotdesk cannot attach to its QEMU.',
+        });
+    }
+    return vacated;
   }
 
   async close(): Promise<void> {

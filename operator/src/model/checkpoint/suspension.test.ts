@@ -31,6 +31,12 @@ test('a VM in use holds up a drain unless its runner will suspend it', () => {
       vmFacts({ spec: { suspend: true }, status, conditions: ['Running', 'ConsoleConnected'] }),
     );
   expect([until({}), until({ canSuspend: true })]).toEqual([Infinity, 0]);
+  const after = (isLost: boolean) =>
+    until({
+      canSuspend: true,
+      suspendFailure: { message: 'No room.', at: new Date(now).toISOString(), isLost },
+    });
+  expect([after(false), after(true)], 'after a failed save, and after a crash').toEqual([Infinity, 0]);
 });
 
 test('after a failure, an idle VM waits for its timeout again, and for at least a minute', () => {

@@ -18,6 +18,10 @@ export function suspendsUnasked({ spec, status }: Vm): boolean {
 /** The same, for those who have only the runner's word that it is able to. */
 export const willSuspend = (vm: Vm): boolean => suspendsUnasked(vm) && !!vm.status.canSuspend;
 
+/** A drain cannot be called off once the pod is evicted. So after a save that has failed, it waits as for any VM. */
+export const survivesDrain = (vm: Vm): boolean =>
+  willSuspend(vm) && vm.status.suspendFailure?.isLost !== false;
+
 export function suspendRequest(now: number): StatusChange {
   return { suspendAsked: new Date(now).toISOString(), suspendFailure: null };
 }
@@ -33,6 +37,11 @@ export function isVoid(vm: Vm, { tenure, resetsAsked }: Suspended): boolean {
 
 export function isSuspended(vm: Vm): boolean {
   return !!vm.status.suspended && !isVoid(vm, vm.status.suspended);
+}
+
+/** A deleted VM leaves its files to the next of its name. If that is a member, anyone may get it. */
+export function isOfDeletedMember(vm: Vm, savedByUid: string): boolean {
+  return savedByUid !== vm.metadata.uid && vm.spec.pools.length > 0 && !vm.status.suspended;
 }
 
 export const hasVoidMemory = (vm: Vm): boolean => !!vm.status.suspended && !isSuspended(vm);

@@ -1,4 +1,4 @@
-import { willSuspend } from '../checkpoint/suspension.ts';
+import { survivesDrain } from '../checkpoint/suspension.ts';
 import { issuanceOf } from '../console/display-secret.ts';
 import { keptUntil } from '../pool/assignment.ts';
 import { isConditionTrue, lastTransitionOf } from '../resource/conditions.ts';
@@ -11,7 +11,7 @@ export const reconnectGraceMs = 2 * 60_000;
 /** Until when a drain should wait for the VM, because someone works on it or is about to. In epoch milliseconds. */
 export function holdsUpDrainUntil(facts: VmFacts): number {
   const { vm, secret } = facts;
-  if (!shouldRun(vm) || !isConditionTrue(vm, 'Running') || willSuspend(vm)) return 0;
+  if (!shouldRun(vm) || !isConditionTrue(vm, 'Running') || survivesDrain(vm)) return 0;
   if (isConditionTrue(vm, 'ConsoleConnected')) return Infinity;
   return Math.max(
     issuanceOf(secret)?.until ?? 0,

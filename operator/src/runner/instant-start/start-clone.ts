@@ -125,7 +125,6 @@ export async function startClone(
     await requireCpusLike(cpus, qmp);
     await leaveOutRam(qmp, true);
     await loadStream(qemu, qmp, parents.devicesIn(folder), stream);
-    await leaveOutRam(qmp, false);
     return { ...started, qmp };
   } catch (cause) {
     await qemu?.end(0);

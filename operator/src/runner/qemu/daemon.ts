@@ -84,7 +84,7 @@ export class Daemon {
   }
 
   /** Compares start times. The working directory is no guide here, since a starting QEMU can seem to have left it. */
-  private isAlive(): boolean {
+  isAlive(): boolean {
     return this.startTime !== undefined && startTimeOf(this.pid) === this.startTime;
   }
 

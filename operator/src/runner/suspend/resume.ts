@@ -2,7 +2,13 @@
 import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ifPresent } from '../../file-system.ts';
-import { cannotResume, hasVoidMemory, isSuspended, isVoid } from '../../model/checkpoint/suspension.ts';
+import {
+  cannotResume,
+  hasVoidMemory,
+  isOfDeletedMember,
+  isSuspended,
+  isVoid,
+} from '../../model/checkpoint/suspension.ts';
 import type { Vm } from '../../model/vm/vm.ts';
 import { placeDisks } from '../checkpoint/machine-files.ts';
 import type { RunnerOptions } from '../context/options.ts';
@@ -33,7 +39,7 @@ export async function memoryToResume(
     (await memory.hasSavedMemory(environment)) &&
     (await memory.readSavedMemory(environment));
   if (!saved && isSuspended(vm)) throw new Error('Its saved memory is missing.');
-  if (!saved || isVoid(vm, saved.suspended)) {
+  if (!saved || isVoid(vm, saved.suspended) || isOfDeletedMember(vm, saved.state.vmUid)) {
     if (saved) log.info('Discarding the saved memory, as the VM has been reset or has changed hands');
     return void (await memory.deleteSavedMemory(environment));
   }

@@ -12,7 +12,7 @@ import { setAgentCd } from '../guest/agent-cd.ts';
 import type { AgentChannel } from '../guest/agent-channel.ts';
 import { runStateOf } from '../qemu/monitor.ts';
 import { describeCpus } from './cpus.ts';
-import { patienceMs, saveStream } from './migration.ts';
+import { leaveOutRam, patienceMs, saveStream } from './migration.ts';
 import { checkpointFolder, diskStamp, streamIn, type SavedMemory } from './saved-memory.ts';
 
 /** Video memory, firmware and the state of the devices. */
@@ -63,6 +63,8 @@ export async function saveMemory(context: RunnerContext, options: SaveOptions): 
     await thaw?.();
     await qmp.execute('stop', undefined, patienceMs);
     const cpus = await describeCpus(qmp);
+    // A clone was loaded without its RAM, and QEMU keeps that setting.
+    await leaveOutRam(qmp, false);
     const stream = await saveStream(qmp, environment.runFolder, streamIn(staging));
     const kept = { ...state.current, hardware, spec: specWithPresentCds(state.current), cdImages: undefined };
     const about: SavedMemory = { suspended, state: kept, cpus, stamps: await stampsOf(disks), stream };

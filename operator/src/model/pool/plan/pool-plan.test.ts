@@ -191,3 +191,13 @@ test('when two spares have just failed and none has booted, no third is tried fo
   world.now += 30_000;
   expect(world.plan('lab').steps).toMatchObject([{ event: { reason: 'Warming' } }]);
 });
+
+test('a free member that someone has suspended is not started as a spare', () => {
+  const world = new PoolWorld();
+  world.addPool('lab', { warm: 2 });
+  world.addVm('vm-1', ['lab'], {
+    suspended: { at: '2030-01-01T00:00:00Z', tenure: '0', resetsAsked: 0, ram: 1 },
+  });
+  world.addVm('vm-2', ['lab']);
+  expect(world.plan('lab').steps.map(({ vm }) => vm.metadata.name)).toEqual(['vm-2']);
+});

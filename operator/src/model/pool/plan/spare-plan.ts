@@ -1,4 +1,5 @@
 /** Plans the spares: it keeps `warm` free members booted, and stops the other free members. */
+import { isSuspended } from '../../checkpoint/suspension.ts';
 import type { VmFacts } from '../../vm/vm-facts.ts';
 import { lastTransitionOf, isConditionTrue } from '../../resource/conditions.ts';
 import { missesInstantStart } from '../instant-start.ts';
@@ -78,7 +79,10 @@ export function planSpares(
   const spares = clean.filter((member) => !isObsolete(member));
   const isWaiting = ({ vm }: VmFacts): boolean => isConditionTrue(vm, 'WaitingForCapacity');
   const outdated = clean.filter((member) => isObsolete(member) && !isWaiting(member));
-  const stopped = managed.filter((member) => vmState(member.vm) === 'stopped' && !awaitsRenewal(member));
+  // Someone with a grant of their own may have suspended a free member, and a spare would soon be shut down.
+  const stopped = managed.filter(
+    (member) => vmState(member.vm) === 'stopped' && !awaitsRenewal(member) && !isSuspended(member.vm),
+  );
 
   const boots = members.map(bootsUntil);
   const bootSlots = bootsAtOnce - starting - boots.filter((until) => until > now).length;
