@@ -1,5 +1,5 @@
 import { alert, button, expect, signIn, tile } from '../e2e/fixtures.ts';
-import { drawn, screen, screenSize } from '../e2e/screen.ts';
+import { drawn, pixels, screen, screenSize, sun } from '../e2e/screen.ts';
 import { leaveSession, pasteCommand } from '../support/desktop.ts';
 import { instantStart } from '../support/instant-start.ts';
 import { guestVm } from '../support/manifests.ts';
@@ -77,13 +77,18 @@ test('a pupil works on a real desktop in the browser, and the next finds none of
   });
 
   await test.step('the screen follows the window, and the pointer is where it points', async () => {
-    // Until the wallpaper is drawn anew, the last picture covers the black screen.
-    await run('pkill -KILL mousepad; pkill -STOP xfdesktop');
     // X hears of the new size through udev, which may be late.
     await classroom.inGuest(member, 'udevadm control --stop-exec-queue');
+    // The guest's screen turns black for too short a time to look at. So the guest is halted, and the test paints it.
+    const qemu = (await classroom.qemuPid(member))!;
+    process.kill(qemu, 'SIGSTOP');
     await page.setViewportSize({ width: 1030, height: 760 });
-    await expect(page.locator('.console-cover')).toBeVisible();
-    await run('pkill -CONT xfdesktop');
+    await screen(page).evaluate(async (canvas: HTMLCanvasElement) => {
+      for (let frames = 0; frames < 60; frames++) await new Promise(requestAnimationFrame);
+      canvas.getContext('2d')!.clearRect(0, 0, canvas.width, canvas.height);
+    });
+    await expect.poll(() => pixels(page.locator('.console-cover'), sun)).toBeGreaterThan(0);
+    process.kill(qemu, 'SIGCONT');
     await expect(page.locator('.console-cover')).toBeHidden();
     await expect.poll(() => screenSize(page)).toEqual([1024, 711]);
     await classroom.inGuest(member, 'udevadm control --start-exec-queue');

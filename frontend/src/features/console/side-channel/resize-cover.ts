@@ -1,5 +1,7 @@
 const sampleSize = [32, 20] as const;
 const longestMs = 10_000;
+/** The black can be broken by a moment of what was left in the card's memory. */
+const settledAfterMs = 1000;
 
 function isMostlyBlack(screen: HTMLCanvasElement): boolean {
   const sample = new OffscreenCanvas(...sampleSize).getContext('2d');
@@ -24,16 +26,20 @@ export class ResizeCover {
   prepare(): void {
     const [{ screen }, picture] = [this, this.#picture];
     const deadline = Date.now() + longestMs;
-    let hasPicture = picture.isConnected;
+    let [hasPicture, settledAt] = [picture.isConnected, Infinity];
     const look = (): void => {
       const isBlack = isMostlyBlack(screen);
-      if (Date.now() > deadline || (picture.isConnected && !isBlack)) return this.remove();
+      if (Date.now() > Math.min(deadline, isBlack ? Infinity : settledAt)) return this.remove();
       if (!isBlack && !hasPicture) {
         Object.assign(picture, { width: screen.width, height: screen.height });
         picture.getContext('2d')?.drawImage(screen, 0, 0);
         hasPicture = true;
       }
-      if (isBlack && hasPicture && !picture.isConnected) this.area.after(picture);
+      if (!isBlack) picture.remove();
+      else if (hasPicture) {
+        settledAt = Date.now() + settledAfterMs;
+        if (!picture.isConnected) this.area.after(picture);
+      }
       this.#frame = requestAnimationFrame(look);
     };
     cancelAnimationFrame(this.#frame);
