@@ -2,7 +2,7 @@ import type { Route } from '@playwright/test';
 import { bareVm, poolFrom } from '../support/manifests.ts';
 import { expiryLagMs, spiceAccepts } from '../support/viewers.ts';
 import { checkPage } from './check-page.ts';
-import { button, expect, nextDownload, signIn, test, tile } from './fixtures.ts';
+import { alert, button, expect, nextDownload, signIn, test, tile } from './fixtures.ts';
 
 test('a tile appears and vanishes as a grant changes, and a disabled control says why', async ({
   page,
@@ -157,6 +157,6 @@ test('a full host and a broken pool say so on their tiles and in the fleet view'
   await expect(page.getByText('1 VM waits for memory (capacity.memory).')).toBeVisible();
   await expect(page.getByText(/gone\.iso/).first()).toBeVisible();
   host.configure({ capacity: { reserveDisk: '1Pi' } });
-  await expect(page.getByRole('alert').filter({ hasText: 'capacity.reserveDisk' })).toBeVisible();
+  await expect(alert(page, 'capacity.reserveDisk')).toBeVisible();
   await checkPage(page, 'fleet');
 });

@@ -3,7 +3,7 @@ import { startDemoProvider } from '../../bff/src/demo/provider.ts';
 import { bareVm } from '../support/manifests.ts';
 import type { OneHost } from '../support/one-host.ts';
 import { checkPage } from './check-page.ts';
-import { test as base, button, enterPassword, expect, signIn } from './fixtures.ts';
+import { alert, test as base, button, enterPassword, expect, signIn } from './fixtures.ts';
 import { connected } from './screen.ts';
 
 const accounts = ['erin', 'finn'].map((name) => ({
@@ -104,7 +104,7 @@ test("the console warns of the session's end, even with a wrong clock, and signi
   await page.goto(`${host.url}?console=desk`);
   await fillIn(page, 'alice');
   await connected(page);
-  const warning = page.getByRole('alert').filter({ hasText: 'Your session ends at' });
+  const warning = alert(page, 'Your session ends at');
   await expect(warning).toHaveCount(0);
   await page.clock.setSystemTime(Date.now() - 3600_000 + 4 * 60_000);
   await expect(warning).toBeVisible();

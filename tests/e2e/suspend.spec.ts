@@ -1,5 +1,5 @@
 import { guestVm } from '../support/manifests.ts';
-import { button, expect, signIn, test, tile } from './fixtures.ts';
+import { alert, button, expect, signIn, test, tile } from './fixtures.ts';
 import { connected, indigo, paintRed, pixels, red, screen, typeLine } from './screen.ts';
 
 test('a desktop is suspended from its tile, and a click brings its screen back', async ({
@@ -25,7 +25,7 @@ test('a desktop is suspended from its tile, and a click brings its screen back',
   await connected(page);
   await expect.poll(() => pixels(screen(page), red)).toBeGreaterThan(50_000);
   await (await host.signIn('alice')).must('POST', 'api/vms/desk/suspend');
-  await expect(page.getByRole('alert').filter({ hasText: 'This desktop is suspended' })).toBeVisible();
+  await expect(alert(page, 'This desktop is suspended')).toBeVisible();
   await button(page, 'Back to the desktops').click();
   await button(desk, 'Reset').click();
   await expect(page.getByRole('alertdialog')).toContainText('Discard what is open on desk?');
