@@ -122,7 +122,7 @@ test('an untouched console warns, stays when asked to, and then closes', async (
   ]) {
     await expect(alert(page, 'Are you still there?')).toBeVisible();
     await answer();
-    await expect(alert(page, 'Are you still there?')).toBeHidden({ timeout: 5000 });
+    await expect(page.getByRole('alert')).toBeHidden({ timeout: 5000 });
   }
   await expect(alert(page, 'nobody had touched it')).toBeVisible();
   await alice.waitForVm('desk', { consoleConnected: false, state: 'running' });

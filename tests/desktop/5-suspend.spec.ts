@@ -1,5 +1,5 @@
 import { button, expect, tile } from '../e2e/fixtures.ts';
-import { connected, typeLine } from '../e2e/screen.ts';
+import { connected, pixels, screen, typeLine } from '../e2e/screen.ts';
 import { member, openDesktop, openEditor, sessionOf, test } from './fixtures.ts';
 
 test('a suspended desktop comes back with its unsaved text, its agents, the time and its network', async ({
@@ -19,6 +19,8 @@ test('a suspended desktop comes back with its unsaved text, its agents, the time
 
   await button(tile(page, 'Room 12'), 'Open desktop').click();
   await connected(page);
+  // The editor's white page shows. It may cover the wallpaper.
+  await expect.poll(() => pixels(screen(page), [250, 250, 250])).toBeGreaterThan(100_000);
   await expect(button(page, 'Send files')).toBeEnabled();
   await page.screenshot({ path: info.outputPath('resumed.png') });
   await page.getByRole('application').locator('canvas').focus();
